@@ -1,0 +1,1 @@
+"""Models behind one small protocol: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Plain functions on polars tables: the stages, params, workspace, registry and reports."""

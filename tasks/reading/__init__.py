@@ -1,0 +1,1 @@
+"""From users' files to the telemetry table. `reader.read_blocks` is the way in."""
