@@ -5,6 +5,8 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 
+ERROR_PREFIX = "packtherm: error: "
+
 
 class InputError(ValueError):
     """Bad input or usage. The message gives the place, the cause and the remedy."""

@@ -61,9 +61,10 @@ def probe_summaries(past: Past) -> dict[str, np.ndarray]:
     for span_s in COUNTS_S:
         out[f"steps.travel_{span_s}s_k"] = np.log1p(moved.total(past.since(span_s), rows))
     out |= _step_summaries(past)
-    out["parts.trend_k"] = layers["trend"][rows] - last
-    out["parts.seasonal_k"] = layers["seasonal"][rows]
-    out["parts.residual_k"] = layers["residual"][rows]
+    if "trend" in layers:
+        out["parts.trend_k"] = layers["trend"][rows] - last
+        out["parts.seasonal_k"] = layers["seasonal"][rows]
+        out["parts.residual_k"] = layers["residual"][rows]
     return out
 
 
@@ -118,8 +119,9 @@ def pack_summaries(past: Past) -> dict[str, np.ndarray]:
             out[f"calendar.{name}_{wave}"] = grid.signals[f"{name}_{wave}"][rows]
     for name in ("accelerator_pct", "brake_pct", "acceleration_m_s2"):
         out[f"pedals.{name}"] = grid.signal(name)[rows]
-    for name in ("voltage_v", "odometer_km", "insulation_kohm"):
-        out[f"vehicle.{name}"] = grid.signal(name)[rows]
+    out["voltage.voltage_v"] = grid.signal("voltage_v")[rows]
+    for name in ("odometer_km", "insulation_kohm"):
+        out[f"wear.{name}"] = grid.signal(name)[rows]
     out["trip.number"] = grid.signals["trip"][rows]
     out["driver.code"] = grid.signal("driver")[rows]
     return out

@@ -198,6 +198,7 @@ class Clock:
                 "for example --timezone Europe/Berlin or --timezone UTC."
             )
         elif not self.options.timezone:
+            self.notes.zone = zone
             self.notes.say(self.label, "assumed", f"times are {zone}; --timezone names another")
         sane = clock.is_between(datetime(1970, 1, 1), datetime(2200, 1, 1)).fill_null(False)
         clock = clock.set(~sane, None)

@@ -26,6 +26,8 @@ class Notes:
     """Notes in the order they arose; counts for one reason add up."""
 
     def __init__(self) -> None:
+        # The zone that a format took its local times to be in.
+        self.zone: str | None = None
         self._notes: dict[tuple[str, str, str], Note] = {}
 
     def say(self, source: str, kind: Kind, reason: str) -> Note:

@@ -1,0 +1,62 @@
+"""The train flow: every model on every fold, side by side."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+
+from flows.session import scratch_folder, task_runner
+from flows.steps import step
+from tasks.core import training as core
+from tasks.files import atomic_folder, read_json, write_json
+from tasks.training import results
+from tasks.training.fitting import fit_fold
+from tasks.workspace import Job, Workspace
+
+
+def train(job: Job) -> None:
+    runner = task_runner(job.workspace)
+    train_flow.with_options(task_runner=runner)(job.workspace.root, job.fleet.name)
+
+
+@flow(name="train", flow_run_name="train {fleet}")
+def train_flow(root: Path, fleet: str) -> None:
+    job = Workspace(root).fleet(fleet)
+    plan, data_hash = read_json(job.data("window") / "plan.json"), results.data_hash(job)
+    folds = range(job.fleet.settings.window.folds + 1)
+    with scratch_folder(job.workspace, fleet) as scratch, atomic_folder(job.data("train")) as folder:
+        specs = job.fleet.settings.specs() if plan["forecast"] else {}
+        if specs:
+            results.stage_sample(job, scratch)
+        core_specs = core.stage_core(job, scratch) if plan["core"] else {}
+        job.say(f"train: {len(specs) + len(core_specs)} models on {len(folds) - 1} folds and the holdout")
+        forecast_fit, core_fit = step(fit_fold), step(core.fit_core_fold)
+        pending = {
+            name: [
+                forecast_fit.submit(scratch, name, spec, fold, results.search_of(job, name, spec, data_hash))
+                for fold in folds
+            ]
+            for name, spec in specs.items()
+        }
+        pending_core = {name: [core_fit.submit(scratch, name, fold) for fold in folds] for name in core_specs}
+        for name, futures in pending.items():
+            results.gather(scratch, folder, name, _awaited(job, name, futures))
+        for name, futures in pending_core.items():
+            core.gather_core(scratch, folder, name, _awaited(job, f"core {name}", futures))
+        for file in (core.GRID, core.PLAN) if core_specs else ():
+            shutil.copyfile(scratch / file, folder / file)
+        write_json(folder / "trained.json", {"models": list(specs), "data_hash": data_hash})
+
+
+def _awaited(job: Job, name: str, futures: list[Any]) -> list[dict[str, Any]]:
+    fits, told_s = [], 0.0
+    for future in futures:
+        fits.append(future.result())
+        spent_s = sum(fit["seconds"] for fit in fits)
+        if len(fits) == len(futures) or spent_s > told_s + 40:
+            job.say(f"train: {name}, {len(fits)} of {len(futures)} fits, {spent_s:.0f} s")
+            told_s = spent_s
+    return fits

@@ -1,0 +1,51 @@
+"""Resistance and open-circuit voltage (OCV) from a cell's own current and voltage."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.core.protocol import Run
+
+REST_SHARE = 0.01
+REST_S = 60
+
+
+def step_resistance_ohm(runs: Sequence[Run]) -> float:
+    """How far the voltage falls for each ampere more, over a few seconds."""
+    products = np.zeros(2)
+    for run in runs:
+        lag = max(1, round(3 / run.step_s))
+        amps, volts = (one[lag:] - one[:-lag] for one in (run.current_a, run.voltage_v))
+        products += amps @ volts, amps @ amps
+    return max(-products[0] / products[1], 1e-6) if products[1] else 0.0
+
+
+def rest_current_a(runs: Sequence[Run]) -> float:
+    return REST_SHARE * max(float(np.abs(run.current_a).max()) for run in runs)
+
+
+def pulse_table(runs: Sequence[Run]) -> np.ndarray:
+    """Rows OCV and resistance, by rising OCV, with a column for each pulse followed by a rest.
+
+    As in Beg et al., the OCV is the median voltage of that rest, and R = (OCV - V) / I.
+    """
+    pulses, resting_a = [], rest_current_a(runs)
+    for run in runs:
+        loaded = run.rms_a > resting_a
+        spans = np.split(np.arange(len(run)), np.flatnonzero(np.diff(loaded)) + 1)
+        for pulse, rest in zip(spans, spans[1:], strict=False):
+            current_a = np.median(run.current_a[pulse])
+            steady = np.median(np.abs(run.current_a[pulse] - current_a)) < 0.1 * abs(current_a)
+            if loaded[pulse[0]] and steady and len(rest) * run.step_s >= REST_S:
+                ocv_v = np.median(run.voltage_v[rest])
+                pulses.append((ocv_v, (ocv_v - np.median(run.voltage_v[pulse])) / current_a))
+    sound = sorted(pulse for pulse in pulses if pulse[1] > 0)
+    return np.array(sound or [(0.0, step_resistance_ohm(runs))]).T
+
+
+def rested_voltage_v(run: Run, resting_a: float) -> np.ndarray:
+    """The voltage when the cell last carried no current: a causal place on the OCV curve."""
+    rested = np.where(run.rms_a <= resting_a, np.arange(len(run)), 0)
+    return run.voltage_v[np.maximum.accumulate(rested)]

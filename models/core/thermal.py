@@ -1,0 +1,105 @@
+"""A cell as two heat capacities, core and surface, and a Kalman observer on the surface.
+
+    Cc dTc/dt = Q - (Tc - Ts) / Rc
+    Cs dTs/dt = (Tc - Ts) / Rc - (Ts - Ta) / Ru
+    Q = I (OCV - V) + k I
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numba import njit
+from scipy.linalg import expm, solve_discrete_are
+
+from models.core.protocol import Run
+
+SURFACE_NOISE_K = 0.1
+
+
+@dataclass(frozen=True)
+class Thermal:
+    core_j_per_k: float
+    surface_j_per_k: float
+    core_to_surface_k_per_w: float
+    surface_to_air_k_per_w: float
+    step_s: float
+    resistance_ohm: float = 0.0
+    ocv_memory_s: float = 600.0
+    reversible_v: float = 0.0
+    # What each sensor reads above the air when the cell is at rest.
+    core_offset_k: float = 0.0
+    surface_offset_k: float = 0.0
+    # How far each node may stray in a second: the observer's trust in the model.
+    core_noise_k: float = 0.02
+    surface_noise_k: float = 0.02
+
+    @cached_property
+    def transition(self) -> np.ndarray:
+        """The next (core, surface) from (core, surface, heat, ambient), exact over one step."""
+        inner, outer = 1 / self.core_to_surface_k_per_w, 1 / self.surface_to_air_k_per_w
+        rates = np.zeros((4, 4))
+        rates[0] = np.array([-inner, inner, 1, 0]) / self.core_j_per_k
+        rates[1] = np.array([inner, -inner - outer, 0, outer]) / self.surface_j_per_k
+        return np.ascontiguousarray(expm(rates * self.step_s)[:2])
+
+    @cached_property
+    def gain(self) -> np.ndarray:
+        """The steady Kalman gain, in kelvin for each kelvin that the surface is off."""
+        strays = np.diag([self.core_noise_k**2, self.surface_noise_k**2]) * self.step_s
+        sensed, noise = np.array([[0.0], [1.0]]), SURFACE_NOISE_K**2
+        spread = solve_discrete_are(self.transition[:, :2].T, sensed, strays, [[noise]])
+        return spread[:, 1] / (spread[1, 1] + noise)
+
+    def start(self, run: Run, with_surface: bool) -> np.ndarray:
+        """The state (core, surface, OCV) of a cell at rest, as warm as its nearest sensor."""
+        level_c = run.ambient_c[0]
+        if with_surface and not np.isnan(run.surface_c[0]):
+            level_c = run.surface_c[0] - self.surface_offset_k
+        return np.array([level_c, level_c, run.voltage_v[0] + self.resistance_ohm * run.current_a[0]])
+
+    def advance(self, state: np.ndarray, run: Run, with_surface: bool) -> np.ndarray:
+        """Rows core, surface and heat for the run's rows. `state` is moved on in place."""
+        constants = (
+            *(self.resistance_ohm, 1 - np.exp(-self.step_s / self.ocv_memory_s)),
+            *(self.reversible_v, self.core_offset_k, self.surface_offset_k),
+        )
+        return _advance(
+            state,
+            self.transition,
+            self.gain if with_surface else np.zeros(2),
+            np.array(constants),
+            np.array([run.current_a, run.voltage_v, run.power_w, run.ambient_c, run.surface_c]),
+        )
+
+    def simulate(self, run: Run, with_surface: bool) -> np.ndarray:
+        return self.advance(self.start(run, with_surface), run, with_surface)
+
+
+@njit(cache=True, nogil=True)
+def _advance(
+    state: np.ndarray, step: np.ndarray, gain: np.ndarray, constants: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    resistance_ohm, ocv_rate, reversible_v, core_offset_k, surface_offset_k = constants
+    core, surface, ocv = state
+    out = np.empty((3, rows.shape[1]))
+    for at in range(rows.shape[1]):
+        current_a, voltage_v, power_w, air_c, measured_c = rows[:, at]
+        if current_a * current_a * resistance_ohm < 1e-9:
+            # At rest the voltage is near the OCV, so it is followed faster.
+            ocv += min(1.0, 10 * ocv_rate) * (voltage_v - ocv)
+        else:
+            ocv += ocv_rate * (voltage_v + resistance_ohm * current_a - ocv)
+        heat_w = (ocv + reversible_v) * current_a - power_w
+        core, surface = (
+            step[0, 0] * core + step[0, 1] * surface + step[0, 2] * heat_w + step[0, 3] * air_c,
+            step[1, 0] * core + step[1, 1] * surface + step[1, 2] * heat_w + step[1, 3] * air_c,
+        )
+        if not np.isnan(measured_c):
+            surprise_k = measured_c - surface_offset_k - surface
+            core, surface = core + gain[0] * surprise_k, surface + gain[1] * surprise_k
+        out[0, at], out[1, at], out[2, at] = core + core_offset_k, surface + surface_offset_k, heat_w
+    state[0], state[1], state[2] = core, surface, ocv
+    return out

@@ -1,0 +1,65 @@
+"""The base of all torch forecasters."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import torch
+from torch import nn
+
+from models import settings
+from models.encoder import Encoder
+from models.neural.training import masked_loss, network_arrays, one_thread, restored, train
+from models.protocol import Curves, Weights
+from models.weights import nest, pack, part_of, unpack
+from models.windows import Windows, target_scale
+
+Settings = TypeVar("Settings", bound=settings.Network)
+
+
+class NeuralModel(ABC, Generic[Settings]):
+    def __init__(self, chosen: Settings) -> None:
+        self.settings = chosen
+
+    @property
+    def reads_history(self) -> bool:
+        return True
+
+    @abstractmethod
+    def build_network(self) -> nn.Module: ...
+
+    @abstractmethod
+    def samples(self, windows: Windows, change_k: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+        """The network's inputs and targets for training, in time order."""
+
+    @abstractmethod
+    def batches(self, windows: Windows) -> Iterator[tuple[Any, list[np.ndarray]]]:
+        """The network's inputs for predicting, each with the index of its answers."""
+
+    def fit(self, windows: Windows, change_k: np.ndarray) -> Curves:
+        self.encoder = Encoder.fitted(windows, self.settings, self.reads_history)
+        self.scale_k = target_scale(change_k)
+        inputs, target = self.samples(windows, change_k)
+        target = (target / self.scale_k).astype(np.float32)
+        loss = masked_loss(self.settings.huber)
+        self.network, curves = train(self.build_network, inputs, target, loss, self.settings)
+        return curves
+
+    def predict(self, windows: Windows) -> np.ndarray:
+        change_k = np.zeros((*windows.present.shape, len(self.scale_k)), np.float32)
+        with torch.no_grad(), one_thread():
+            for index, inputs in self.batches(windows):
+                change_k[index] = self.network(*map(torch.from_numpy, inputs)).numpy()
+        return change_k * self.scale_k
+
+    def weights(self) -> Weights:
+        network = nest("network", pack(network_arrays(self.network)))
+        return pack(self.encoder.state | {"scale_k": self.scale_k}) | network
+
+    def restore(self, weights: Weights) -> None:
+        state = unpack(weights)
+        self.scale_k, self.encoder = state.pop("scale_k"), Encoder(state)
+        self.network = restored(self.build_network(), unpack(part_of("network", weights)))

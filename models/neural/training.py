@@ -1,0 +1,128 @@
+"""The one training loop: seeded, with early stopping, on a GPU when there is one."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from models.protocol import Curves
+from models.settings import Training
+
+Loss = Callable[[Tensor, Tensor], Tensor]
+VALIDATION_BLOCKS = 5
+VALIDATION_BATCH = 1024
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Fits run side by side, and one thread each gives the same numbers on any machine size."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
+
+
+def masked_loss(huber: float | None) -> Loss:
+    """Mean loss over the targets that are not NaN."""
+
+    def loss(predicted: Tensor, target: Tensor) -> Tensor:
+        known = ~target.isnan()
+        error = (predicted - target.nan_to_num()) * known
+        zeros = torch.zeros_like(error)
+        if huber:
+            return 2 * nn.functional.huber_loss(error, zeros, delta=huber) / _share(known)
+        return error.square().mean() / _share(known)
+
+    return loss
+
+
+def _share(known: Tensor) -> Tensor:
+    return known.float().mean().clamp(min=1e-6)
+
+
+def train(
+    build: Callable[[], nn.Module],
+    inputs: Sequence[np.ndarray],
+    target: np.ndarray,
+    loss: Loss,
+    chosen: Training,
+) -> tuple[nn.Module, Curves]:
+    """Samples come in time order, so that validation takes whole blocks of neighbours."""
+    device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    arrays = [torch.as_tensor(array, device=device) for array in (*inputs, target)]
+    position = torch.arange(len(target)) * VALIDATION_BLOCKS / len(target)
+    held_out = position % 1 >= 1 - chosen.validation_share
+    learning, validation = torch.where(~held_out)[0], torch.where(held_out)[0]
+    curves: Curves = {"training": [], "validation": []}
+    with one_thread(), torch.random.fork_rng(devices=[]):
+        torch.manual_seed(chosen.seed)
+        network = build().to(device)
+        optimizer = _optimizer(network, chosen)
+        steps = chosen.epochs * math.ceil(len(learning) / chosen.batch_size)
+        schedule = torch.optim.lr_scheduler.LambdaLR(
+            optimizer, lambda step: _one_cycle(step / steps) if chosen.schedule == "one_cycle" else 1
+        )
+
+        def loss_on(rows: Tensor) -> Tensor:
+            *batch, wanted = (array[rows] for array in arrays)
+            return loss(network(*batch), wanted)
+
+        best, best_epoch, best_state = math.inf, 0, copy.deepcopy(network.state_dict())
+        for epoch in range(chosen.epochs):
+            network.train()
+            total = 0.0
+            for rows in learning[torch.randperm(len(learning))].split(chosen.batch_size):
+                optimizer.zero_grad()
+                value = loss_on(rows)
+                value.backward()
+                optimizer.step()
+                schedule.step()
+                total += value.item() * len(rows)
+            curves["training"].append(total / len(learning))
+            network.eval()
+            watched = curves["training"][-1]
+            if len(validation):
+                with torch.no_grad():
+                    parts = validation.split(VALIDATION_BATCH)
+                    watched = sum(loss_on(r).item() * len(r) for r in parts) / len(validation)
+                curves["validation"].append(watched)
+            if watched < best:
+                best, best_epoch, best_state = watched, epoch, copy.deepcopy(network.state_dict())
+            elif epoch - best_epoch >= chosen.patience or not math.isfinite(watched):
+                break
+        network.load_state_dict(best_state)
+    return network.cpu().eval(), {name: curve for name, curve in curves.items() if curve}
+
+
+def _one_cycle(progress: float) -> float:
+    warm_up = 0.1
+    if progress < warm_up:
+        return 0.04 + 0.96 * progress / warm_up
+    return (1 + math.cos(math.pi * (progress - warm_up) / (1 - warm_up))) / 2
+
+
+def _optimizer(network: nn.Module, chosen: Training) -> torch.optim.Optimizer:
+    weights, rate, decay = network.parameters(), chosen.learning_rate, chosen.weight_decay
+    if chosen.optimizer == "sgd":
+        return torch.optim.SGD(weights, rate, momentum=0.9, weight_decay=decay)
+    if chosen.optimizer == "rmsprop":
+        return torch.optim.RMSprop(weights, rate, weight_decay=decay)
+    kind = torch.optim.AdamW if chosen.optimizer == "adamw" else torch.optim.Adam
+    return kind(weights, rate, weight_decay=decay, fused=True)
+
+
+def network_arrays(network: nn.Module) -> dict[str, np.ndarray]:
+    return {name: value.numpy() for name, value in network.state_dict().items()}
+
+
+def restored(network: nn.Module, arrays: dict[str, np.ndarray]) -> nn.Module:
+    network.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
+    return network.eval()

@@ -1,0 +1,1 @@
+"""Alarm episodes from measured readings, forecasts and estimated cores."""

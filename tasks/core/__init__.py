@@ -1,0 +1,1 @@
+"""Core temperature in the pipeline."""

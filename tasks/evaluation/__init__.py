@@ -1,0 +1,1 @@
+"""Errors, blends, intervals and the choice of champions, all from out-of-fold forecasts."""

@@ -1,0 +1,51 @@
+"""A sample's cells as flat cases."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tasks.kernels.distribution import SITUATION
+from tasks.training.sample import Sample
+
+STEP_AGREEMENT = 0.999
+
+
+@dataclass(frozen=True)
+class Cases:
+    """A row for each live probe at each origin. `about` says whose it is."""
+
+    about: pl.DataFrame
+    change_k: np.ndarray
+    last_c: np.ndarray
+    situation: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, sample: Sample) -> Cases:
+        present = sample.windows.present
+        about = sample.origins.drop("row", "first_us", "last_us")[np.nonzero(present)[0]]
+        about = about.with_columns(probe=pl.Series(sample.probes).gather(sample.cells["probe"][present]))
+        situation = {name: sample.cells[name][present] for name in ("charging", "pack_c", *SITUATION)}
+        return cls(about, sample.change_k[present], sample.cells["last_c"][present], situation)
+
+    def take(self, rows: np.ndarray) -> Cases:
+        situation = {name: values[rows] for name, values in self.situation.items()}
+        return Cases(self.about.filter(rows), self.change_k[rows], self.last_c[rows], situation)
+
+    def in_folds(self, folds: int) -> np.ndarray:
+        """What champions are chosen on. A runaway would outweigh all else, so it is left out."""
+        return (self.about["fold"].is_between(0, folds - 1) & ~self.about["grave"]).to_numpy()
+
+    def in_holdout(self, folds: int) -> np.ndarray:
+        return ((self.about["fold"] == folds) & ~self.about["grave"]).to_numpy()
+
+
+def sensor_step_c(change_k: np.ndarray) -> float:
+    """The step that the probes report in, or 0 if they are as good as continuous."""
+    moved = np.abs(change_k[np.abs(change_k) > 1e-4]).astype(float)
+    for step_c in (1.0, 0.5, 0.25, 0.2, 0.1):
+        if not len(moved) or np.mean(np.abs(moved - np.rint(moved / step_c) * step_c) < 1e-4) >= STEP_AGREEMENT:
+            return step_c
+    return 0.0

@@ -1,0 +1,38 @@
+"""Which model each probe gets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from models.windows import target_scale
+from tasks.evaluation.cases import Cases
+from tasks.evaluation.errors import case_losses
+
+FEWEST_FOLDS = 5
+
+
+def choose(
+    cases: Cases, forecasts_k: Mapping[str, np.ndarray], switch_t: float
+) -> tuple[list[str], dict[str, str]]:
+    """The models from best to worst over the fleet, and each probe's champion.
+
+    One probe's evidence is noisy. It leaves the fleet's best only for a model that beats that one
+    fold after fold (a paired t of `switch_t`), or for persistence if the best is worse than that.
+    """
+    scale_k = target_scale(cases.change_k)
+    losses = pl.DataFrame({n: case_losses(cases.change_k, one, scale_k) for n, one in forecasts_k.items()})
+    ranking = sorted(forecasts_k, key=lambda name: losses[name].sum())
+    keys = [cases.about["probe"].alias(" probe"), cases.about["fold"].alias(" fold")]
+    by_fold = losses.with_columns(keys).group_by(" probe", " fold").sum().sort(" fold")
+    champions = {}
+    for (probe,), rows in by_fold.group_by(" probe"):
+        sure = [ranking[0], "persistence"]
+        for name in ranking[1:] if rows.height >= FEWEST_FOLDS else ():
+            gains = (rows[ranking[0]] - rows[name]).to_numpy()
+            if gains.mean() > switch_t * gains.std(ddof=1) / np.sqrt(len(gains)):
+                sure.append(name)
+        champions[str(probe)] = min(sure, key=lambda name: rows[name].sum())
+    return ranking, champions

@@ -1,0 +1,82 @@
+"""From a model's change in temperature to mean, median and interval."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+Situation = Mapping[str, np.ndarray]
+SITUATION = ("pack_travel", "probe_travel", "rms_a")
+# How many kelvin outside the learnt temperatures it takes for trust to fall to 1/e.
+TRUST_K = 3.0
+TOLERANCE = 1e-4
+
+
+def guarded(change_k: np.ndarray, pack_c: np.ndarray, learnt_c: tuple[float, float]) -> np.ndarray:
+    """Fade toward "no change" for packs colder or hotter than those learnt from.
+
+    A rise in a hot pack is never faded: that would hide the very thing we look for.
+    """
+    colder, hotter = (np.maximum(d, 0)[:, None] for d in (learnt_c[0] - pack_c, pack_c - learnt_c[1]))
+    outside = np.nan_to_num(colder + hotter * (change_k < 0))
+    return change_k * np.exp(-((outside / TRUST_K) ** 2))
+
+
+def risk_inputs(change_k: np.ndarray, situation: Situation, step_c: float) -> np.ndarray:
+    """What the size of an error may depend on, a row for each forecast."""
+    columns = [change_k, np.abs(change_k), *(situation[name][:, None] for name in SITUATION)]
+    if step_c:
+        columns.append(np.abs(change_k - np.rint(change_k / step_c) * step_c))
+    return np.nan_to_num(np.hstack(columns)).astype(np.float32)
+
+
+def leaves(tree: Mapping[str, Any], inputs: np.ndarray) -> np.ndarray:
+    """The leaf of each row. A leaf is its own left and right child."""
+    feature, threshold, left, right = (
+        np.asarray(tree[name]) for name in ("feature", "threshold", "left", "right")
+    )
+    rows, node = np.arange(len(inputs)), np.zeros(len(inputs), dtype=np.intp)
+    for _ in range(tree["depth"]):
+        node = np.where(inputs[rows, feature[node]] <= threshold[node], left[node], right[node])
+    return node
+
+
+def on_steps(change_k: np.ndarray, step_c: float) -> np.ndarray:
+    """The nearest change that a sensor with this step can report: the median forecast."""
+    return np.rint(change_k / step_c) * step_c if step_c else change_k
+
+
+def describe(
+    raw_k: np.ndarray, last_c: np.ndarray, situation: Situation, calibration: Mapping[str, Any]
+) -> dict[str, np.ndarray]:
+    """Forecast columns, each forecasts by horizons, from the model's raw change."""
+    raw_k = raw_k.astype(np.float64)
+    change_k = guarded(raw_k, situation["pack_c"], calibration["learnt_c"])
+    step_c = calibration["step_c"]
+    inputs = risk_inputs(change_k, situation, step_c)
+    lower, upper = np.empty_like(change_k), np.empty_like(change_k)
+    for charging, trees in enumerate(calibration["trees"]):
+        rows = np.flatnonzero((situation["charging"] > 0) == charging)
+        for horizon, tree in enumerate(trees):
+            leaf = leaves(tree, inputs[rows])
+            lower[rows, horizon] = np.asarray(tree["below"])[leaf]
+            upper[rows, horizon] = np.asarray(tree["above"])[leaf]
+    # Where trust has faded, either the model or persistence may be right.
+    lower += np.minimum(change_k, raw_k)
+    upper += np.maximum(change_k, raw_k)
+    median = change_k
+    if step_c:
+        # No reading can fall between two steps, so that part of an interval is only width.
+        stepped = (np.abs(last_c - on_steps(last_c, step_c)) < TOLERANCE)[:, None]
+        median = np.where(stepped, on_steps(change_k, step_c), change_k)
+        lower = np.where(stepped, np.ceil(lower / step_c - TOLERANCE) * step_c, lower)
+        upper = np.where(stepped, np.floor(upper / step_c + TOLERANCE) * step_c, upper)
+    changes = {
+        "mean_c": change_k,
+        "median_c": median,
+        "lower_c": np.minimum(lower, np.minimum(change_k, median)),
+        "upper_c": np.maximum(upper, np.maximum(change_k, median)),
+    }
+    return {name: (last_c[:, None] + change).round(4) for name, change in changes.items()}

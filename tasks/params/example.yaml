@@ -1,0 +1,20 @@
+# Simulated, so that the first run needs no download. Small training budgets keep it quick.
+simulated:
+  timezone: Europe/Berlin
+  simulate: {vehicles: 3, days: 8, every_days: 45, hours: 5}
+  params:
+    train: {max_rows: 200000}
+    models:
+      linear: {max_rows: 40000}
+      catboost: {max_rows: 12000, trees: 100}
+      mlp: {max_rows: 40000, epochs: 4}
+      bmpttery: {max_rows: 40000, epochs: 2}
+simulated-cell:
+  simulate: {kind: cell}
+  params:
+    clean: {resolution_c: 0.1}
+    window: {core_step_s: 5, core_lookback_s: 150}
+    train: {models: [persistence, linear]}
+    core: {models: [surface, lumped, two_node, hybrid, transformer_forest]}
+    models:
+      transformer_forest: {steps: 12, max_rows: 300, epochs: 2, trees: 15}

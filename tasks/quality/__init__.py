@@ -1,0 +1,1 @@
+"""Data quality: what is set aside, and which probes cannot be trusted."""

@@ -1,0 +1,1 @@
+"""Seeded, physical simulators behind the built-in example."""

@@ -1,0 +1,2 @@
+def report(job):
+    (job.results / "report.html").write_text("")

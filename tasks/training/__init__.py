@@ -1,0 +1,1 @@
+"""Folds, the training sample, and fitting one model on one fold."""
