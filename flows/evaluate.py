@@ -26,15 +26,24 @@ def evaluate(job: Job) -> None:
 @flow(name="evaluate", flow_run_name="evaluate {fleet}")
 def evaluate_flow(root: Path, fleet: str) -> None:
     job = Workspace(root).fleet(fleet)
-    plan, trained = read_json(job.data("window") / "plan.json"), read_json(job.data("train") / "trained.json")
+    plan, trained = (
+        read_json(job.data("window") / "plan.json"),
+        read_json(job.data("train") / "trained.json"),
+    )
     job.say("evaluate: choosing champions on the folds")
-    with scratch_folder(job.workspace, fleet) as scratch, atomic_folder(job.data("evaluate")) as folder:
+    with (
+        scratch_folder(job.workspace, fleet) as scratch,
+        atomic_folder(job.data("evaluate")) as folder,
+    ):
         contest = None
         if plan["forecast"]:
             stage_sample(job, scratch)
             contest = Contest(job, Sample.load(scratch))
             job.say(f"evaluate: refitting {', '.join(contest.to_refit())} on everything")
-            refits = {name: step(fit_everything).submit(scratch, spec) for name, spec in contest.to_refit().items()}
+            refits = {
+                name: step(fit_everything).submit(scratch, spec)
+                for name, spec in contest.to_refit().items()
+            }
             weights = {name: future.result() for name, future in refits.items()}
             contest.save_champions(folder / CHAMPIONS, weights, trained["data_hash"])
         core_board = decide_core(job, folder, trained["data_hash"]) if plan["core"] else None

@@ -33,7 +33,10 @@ def run_nightly(workspace: Workspace, day: date | None) -> bool:
     from tasks.nightly.calendar import check_nightly
 
     check_nightly(workspace, day)
-    with workspace.lock("nightly", "another nightly job is at work here."), prefect_session(workspace):
+    with (
+        workspace.lock("nightly", "another nightly job is at work here."),
+        prefect_session(workspace),
+    ):
         from flows.nightly import all_fleets
 
         return not all_fleets(workspace.root, day)
@@ -41,7 +44,9 @@ def run_nightly(workspace: Workspace, day: date | None) -> bool:
 
 def run_schedule(workspace: Workspace) -> None:
     if not os.environ.get("PREFECT_API_URL"):
-        raise InputError("a schedule needs a real server. Set $PREFECT_API_URL, or use `packtherm serve`.")
+        raise InputError(
+            "a schedule needs a real server. Set $PREFECT_API_URL, or use `packtherm serve`."
+        )
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
     with prefect_session(workspace):
         from flows.schedule import serve_schedule

@@ -68,6 +68,7 @@ def _without_stderr() -> Iterator[None]:
 def _send_events() -> None:
     from prefect.events.worker import EventsWorker
 
+    logging.getLogger(EventsWorker.__name__).setLevel(logging.ERROR)
     EventsWorker.drain_all(timeout=5)
 
 
@@ -92,11 +93,15 @@ def _dask_runner(address: str) -> Any:
         from distributed import Client
         from prefect_dask import DaskTaskRunner
     except ImportError:
-        raise InputError(f"{where}: Dask is not installed. Install packtherm with its extra 'dask'.") from None
+        raise InputError(
+            f"{where}: Dask is not installed. Install packtherm with its extra 'dask'."
+        ) from None
     try:
         Client(address, timeout=10).close()
     except (OSError, ValueError):
-        raise InputError(f"{where}: no scheduler answers at {address}. Start it, or clear the key.") from None
+        raise InputError(
+            f"{where}: no scheduler answers at {address}. Start it, or clear the key."
+        ) from None
     return DaskTaskRunner(address=address)
 
 

@@ -27,21 +27,30 @@ def train_flow(root: Path, fleet: str) -> None:
     job = Workspace(root).fleet(fleet)
     plan, data_hash = read_json(job.data("window") / "plan.json"), results.data_hash(job)
     folds = range(job.fleet.settings.window.folds + 1)
-    with scratch_folder(job.workspace, fleet) as scratch, atomic_folder(job.data("train")) as folder:
+    with (
+        scratch_folder(job.workspace, fleet) as scratch,
+        atomic_folder(job.data("train")) as folder,
+    ):
         specs = job.fleet.settings.specs() if plan["forecast"] else {}
         if specs:
             results.stage_sample(job, scratch)
         core_specs = core.stage_core(job, scratch) if plan["core"] else {}
-        job.say(f"train: {len(specs) + len(core_specs)} models on {len(folds) - 1} folds and the holdout")
+        job.say(
+            f"train: {len(specs) + len(core_specs)} models on {len(folds) - 1} folds and the holdout"
+        )
         forecast_fit, core_fit = step(fit_fold), step(core.fit_core_fold)
         pending = {
             name: [
-                forecast_fit.submit(scratch, name, spec, fold, results.search_of(job, name, spec, data_hash))
+                forecast_fit.submit(
+                    scratch, name, spec, fold, results.search_of(job, name, spec, data_hash)
+                )
                 for fold in folds
             ]
             for name, spec in specs.items()
         }
-        pending_core = {name: [core_fit.submit(scratch, name, fold) for fold in folds] for name in core_specs}
+        pending_core = {
+            name: [core_fit.submit(scratch, name, fold) for fold in folds] for name in core_specs
+        }
         for name, futures in pending.items():
             results.gather(scratch, folder, name, _awaited(job, name, futures))
         for name, futures in pending_core.items():

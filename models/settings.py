@@ -119,7 +119,9 @@ class Transformer(Network):
     @model_validator(mode="after")
     def _heads_divide_width(self) -> Transformer:
         if self.layers[0] % self.heads:
-            raise ValueError(f"{self.heads} heads do not divide width {self.layers[0]}. Change one.")
+            raise ValueError(
+                f"{self.heads} heads do not divide width {self.layers[0]}. Change one."
+            )
         return self
 
 

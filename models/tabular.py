@@ -35,7 +35,7 @@ class TabularModel(ABC, Generic[Settings]):
     @abstractmethod
     def predict_table(self, table: np.ndarray) -> np.ndarray: ...
 
-    def load_parts(self) -> None:  # noqa: B027
+    def load_parts(self) -> None:
         """Turn `parts` into what `predict_table` needs."""
 
     def fit(self, windows: Windows, change_k: np.ndarray) -> Curves:

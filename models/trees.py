@@ -16,7 +16,8 @@ def flatten_trees(estimators: Iterable[Any]) -> dict[str, np.ndarray]:
     def children(side: str) -> np.ndarray:
         return np.concatenate(
             [
-                root + np.where(getattr(tree, side) < 0, np.arange(tree.node_count), getattr(tree, side))
+                root
+                + np.where(getattr(tree, side) < 0, np.arange(tree.node_count), getattr(tree, side))
                 for root, tree in zip(roots, trees, strict=True)
             ]
         ).astype(np.int32)

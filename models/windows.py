@@ -33,9 +33,7 @@ class Windows:
         return np.array([at for at, group in enumerate(groups) if group not in without], np.int64)
 
 
-def labelled_cells(
-    change_k: np.ndarray, most: int, seed: int
-) -> tuple[np.ndarray, np.ndarray]:
+def labelled_cells(change_k: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Origin and slot of at most `most` cells that have a target, in time order."""
     origin, slot = np.nonzero(~np.isnan(change_k).all(axis=-1))
     if len(origin) <= most:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Iterable
-from datetime import date as Date  # noqa: N812
+from datetime import date as Date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -79,7 +79,9 @@ def forecast(
     return _whole(requests.forecast(fleet, files, every, workspace, options))
 
 
-def core(fleet: str, files: Source, *, workspace: Place | None = None, **options: Any) -> pl.DataFrame:
+def core(
+    fleet: str, files: Source, *, workspace: Place | None = None, **options: Any
+) -> pl.DataFrame:
     """The core temperature for each row."""
     from tasks import requests
 
@@ -104,12 +106,17 @@ def nightly(date: Date | str | None = None, *, workspace: Place | None = None) -
     from tasks.subcommand import run_subcommand
     from tasks.workspace import Workspace
 
-    return run_subcommand(Workspace.require(workspace), "nightly", *([f"--date={date}"] if date else []))
+    return run_subcommand(
+        Workspace.require(workspace), "nightly", *([f"--date={date}"] if date else [])
+    )
 
 
-def serve(workspace: Place | None = None, *, prefect_port: int = 4200, mlflow_port: int = 5000) -> None:
+def serve(
+    workspace: Place | None = None, *, prefect_port: int = 4200, mlflow_port: int = 5000
+) -> None:
     """Run the Prefect server, the nightly schedule and the MLflow UI until interrupted."""
     from tasks.servers import serve_until_stopped
+
     from tasks.workspace import Workspace
 
     serve_until_stopped(Workspace.require(workspace), prefect_port, mlflow_port)
@@ -118,6 +125,7 @@ def serve(workspace: Place | None = None, *, prefect_port: int = 4200, mlflow_po
 def export(fleet: str, directory: Place, *, workspace: Place | None = None) -> pl.DataFrame:
     """Write the champions as ONNX. Returns each model's size and latency, or why it is missing."""
     from tasks.export.writing import export_champions
+
     from tasks.workspace import Workspace
 
     return export_champions(Workspace.require(workspace).fleet(fleet), Path(directory))

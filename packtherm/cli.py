@@ -44,12 +44,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(given: argparse.Namespace) -> int | None:
-    options = {name: value for name in READ_OPTIONS if (value := getattr(given, name, None)) is not None}
+    options = {
+        name: value for name in READ_OPTIONS if (value := getattr(given, name, None)) is not None
+    }
     match given.command:
         case "init":
             root = api.init(given.directory, example=given.example, dataset=given.dataset)
             filled = given.example or given.dataset
-            print(f"Made {root}. In it, next: {'packtherm run' if filled else 'packtherm add FLEET FILE...'}")
+            print(
+                f"Made {root}. In it, next: {'packtherm run' if filled else 'packtherm add FLEET FILE...'}"
+            )
         case "add":
             copies = api.add(given.fleet, given.files, **options)
             print(f"Added {len(copies)} files to fleet {given.fleet}. Next: packtherm run")
@@ -82,7 +86,9 @@ def _table(given: argparse.Namespace, options: dict[str, Any]) -> Iterable[pl.Da
     return requests.read(given.files, None, options)
 
 
-def _deliver(parts: Iterable[pl.DataFrame], output: Path | None, inputs: Sequence[Path] = ()) -> None:
+def _deliver(
+    parts: Iterable[pl.DataFrame], output: Path | None, inputs: Sequence[Path] = ()
+) -> None:
     from tasks import tables
 
     if output:

@@ -31,7 +31,9 @@ DVC_IGNORE = "/.packtherm\n/.venv\n/mlruns\n/data/nightly\n/results/nightly\n/st
 
 def create_workspace(root: Path, example: bool, dataset: str | None) -> Workspace:
     if root.is_file() or any((root / name).exists() for name in ("params.yaml", "dvc.yaml")):
-        raise InputError(f"{root}: is a file, or already holds params.yaml or dvc.yaml. Name a new folder.")
+        raise InputError(
+            f"{root}: is a file, or already holds params.yaml or dvc.yaml. Name a new folder."
+        )
     if example and dataset:
         raise InputError("--example and --dataset exclude each other. Give one.")
     fleets = read_yaml(EXAMPLE, "rt") if example else {}
@@ -40,7 +42,11 @@ def create_workspace(root: Path, example: bool, dataset: str | None) -> Workspac
         datasets.fetch(dataset, root / "data" / "raw" / dataset)
         fleets = {} if entry is None else {dataset: {"dataset": dataset, **entry}}
     (root / "data" / "raw").mkdir(parents=True, exist_ok=True)
-    for name, text in ((".dvc/config", DVC_CONFIG), (".dvcignore", DVC_IGNORE), ("dvc.yaml", dvc_yaml())):
+    for name, text in (
+        (".dvc/config", DVC_CONFIG),
+        (".dvcignore", DVC_IGNORE),
+        ("dvc.yaml", dvc_yaml()),
+    ):
         if not (root / name).exists():
             write_text(root / name, text)
     write_text(root / "params.yaml", with_fleets(TEMPLATE, fleets))
@@ -66,7 +72,9 @@ def add_files(
         pass
     patterns = [pattern for one in formats.values() for pattern in one.companions]
     beside = {file for parent in {path.parent for path in files} for file in parent.iterdir()}
-    companions = sorted(f for f in beside if any(fnmatch(f.name, p) for p in patterns) and f.is_file())
+    companions = sorted(
+        f for f in beside if any(fnmatch(f.name, p) for p in patterns) and f.is_file()
+    )
     copies = _places([*files, *companions], folder)
 
     entry: dict[str, Any] = {} if known else _new_entry(shared, notes)
@@ -95,7 +103,11 @@ def _places(sources: Sequence[Path], folder: Path) -> dict[Path, Path]:
     for source in sources:
         for number in range(1, 10**6):
             place = folder / (str(number) if number > 1 else "") / source.name
-            holder = place if place.exists() else next((s for s, p in places.items() if p == place), None)
+            holder = (
+                place
+                if place.exists()
+                else next((s for s, p in places.items() if p == place), None)
+            )
             if holder is None or filecmp.cmp(holder, source, shallow=False):
                 places[source] = place
                 break

@@ -34,7 +34,11 @@ def dataset(name: str) -> dict[str, Any]:
 
 def listing() -> pl.DataFrame:
     return pl.DataFrame(
-        {"name": name, "files": len(one["files"]), **{k: one[k] for k in ("about", "credit", "licence")}}
+        {
+            "name": name,
+            "files": len(one["files"]),
+            **{k: one[k] for k in ("about", "credit", "licence")},
+        }
         for name, one in catalogue().items()
     )
 

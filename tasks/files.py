@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import re
 import shutil
 import uuid
@@ -25,7 +24,7 @@ def atomic_file(path: Path) -> Iterator[Path]:
     scratch = _beside(path)
     try:
         yield scratch
-        os.replace(scratch, path)
+        scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -38,8 +37,8 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         if path.exists():
-            os.replace(path, former)
-        os.replace(scratch, path)
+            path.replace(former)
+        scratch.replace(path)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         shutil.rmtree(former, ignore_errors=True)

@@ -15,7 +15,9 @@ from tasks.frames import times
 from tasks.kernels.distribution import describe
 from tasks.kernels.frames import MICROSECONDS, Frames
 from tasks.kernels.grid import clock_times
-from tasks.kernels.inputs import build_inputs, prepare
+from tasks.kernels.inputs import build_inputs, future_change, prepare
+from tasks.training.origins import steps_ahead
+from tasks.evaluation.drift import WATCHED
 from tasks.tables import FORECAST
 
 VALUES = ("mean_c", "median_c", "lower_c", "upper_c")
@@ -48,6 +50,9 @@ class Forecasts:
     horizons_s: list[int]
     last_c: np.ndarray
     values: dict[str, np.ndarray]
+    # What was later reported, where the telemetry reaches that far; and the pack at each origin.
+    actual_c: np.ndarray
+    situation: dict[str, np.ndarray]
 
     def table(self) -> pl.DataFrame:
         """The forecast table, by probe, origin and horizon."""
@@ -68,7 +73,9 @@ def choose_origins(frames: Frames, champions: Champions, every_s: int | None) ->
     """The last row, or every clock multiple of `every_s` while the vehicle reports."""
     if not every_s:
         return frames.time_us[-1:]
-    return clock_times(frames.time_us, champions.recipe["resample"]["gap_s"], every_s * MICROSECONDS)
+    return clock_times(
+        frames.time_us, champions.recipe["resample"]["gap_s"], every_s * MICROSECONDS
+    )
 
 
 def forecast_vehicle(
@@ -79,11 +86,14 @@ def forecast_vehicle(
     by_recipe: dict[str, list[Bundle]] = {}
     for bundle in dict.fromkeys(bundles if frames.probes else ()):
         by_recipe.setdefault(json.dumps(bundle.content["recipe"]), []).append(bundle)
-    horizons_s = sorted({h for one in bundles for h in one.content["recipe"]["window"]["horizons_s"]})
+    horizons_s = sorted(
+        {h for one in bundles for h in one.content["recipe"]["window"]["horizons_s"]}
+    )
     shape = (len(origin_us), len(probes), len(horizons_s))
     values = {name: np.full(shape, np.nan) for name in VALUES}
     names = [bundle.name for bundle in bundles]
-    result = Forecasts(vehicle, origin_us, probes, names, horizons_s, np.full(shape[:2], np.nan), values)
+    result = Forecasts(
+        vehicle, origin_us, probes, names, horizons_s, np.full(shape[:2], np.nan), values, np.full(shape, np.nan), {name: np.full(len(origin_us), np.nan) for name in WATCHED})
     for sharing in by_recipe.values():
         recipe = sharing[0].content["recipe"]
         # The grid is shifted to pass through each origin, so that none is rounded.
@@ -98,7 +108,11 @@ def forecast_vehicle(
 
 
 def _fill(
-    result: Forecasts, origins: np.ndarray, grid: Frames, sharing: list[Bundle], bundles: list[Bundle]
+    result: Forecasts,
+    origins: np.ndarray,
+    grid: Frames,
+    sharing: list[Bundle],
+    bundles: list[Bundle],
 ) -> None:
     recipe = sharing[0].content["recipe"]
     rows = np.searchsorted(grid.time_us, result.origin_us[origins])
@@ -107,6 +121,10 @@ def _fill(
     windows = Windows(**inputs.arrays, names=inputs.names)
     horizons = np.searchsorted(result.horizons_s, recipe["window"]["horizons_s"])
     result.last_c[origins] = grid.layers["last"][rows]
+    later_c = result.last_c[origins, :, None] + future_change(grid, rows, steps_ahead(recipe))
+    result.actual_c[np.ix_(origins, np.arange(len(bundles)), horizons)] = later_c
+    for name, values in result.situation.items():
+        values[origins] = inputs.situation[name][:, 0]
     for bundle in sharing:
         cells = windows.present & np.array([one is bundle for one in bundles])[inputs.slots]
         situation = {name: one[cells] for name, one in inputs.situation.items()}

@@ -45,7 +45,9 @@ def to_table(frames: Frames, vehicle: str) -> pl.DataFrame:
         for layer, values in frames.layers.items()
         for at, probe in enumerate(frames.probes)
     }
-    table = pl.DataFrame({"time": times(frames.time_us), **columns, **frames.signals}, nan_to_null=True)
+    table = pl.DataFrame(
+        {"time": times(frames.time_us), **columns, **frames.signals}, nan_to_null=True
+    )
     return table.insert_column(0, pl.lit(vehicle).alias("vehicle"))
 
 

@@ -16,7 +16,6 @@ from tasks.stages.graph import HEADER, STAGES, dvc_yaml
 from tasks.workspace import Job, Workspace
 
 
-
 def reproduce(workspace: Workspace, progress: Callable[[str], None]) -> None:
     _check(workspace)
     graph = workspace.root / "dvc.yaml"
@@ -24,16 +23,19 @@ def reproduce(workspace: Workspace, progress: Callable[[str], None]) -> None:
     if current.startswith(HEADER[:24]) and current != dvc_yaml():
         write_text(graph, dvc_yaml())
     log, lines = workspace.private / "run.log", []
-    with workspace.lock("run", "another `packtherm run` is at work here."), subprocess.Popen(
-        python_module("dvc", "repro"),
-        cwd=workspace.root,
-        env=child_environment(),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as dvc:
+    with (
+        workspace.lock("run", "another `packtherm run` is at work here."),
+        subprocess.Popen(
+            python_module("dvc", "repro"),
+            cwd=workspace.root,
+            env=child_environment(),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as dvc,
+    ):
         for line in dvc.stdout or ():
             lines.append(line)
             if (own := re.match(r"\[(.+?)\] ", line)) and own[1] in workspace.params.fleets:
@@ -49,8 +51,12 @@ def reproduce(workspace: Workspace, progress: Callable[[str], None]) -> None:
 def _check(workspace: Workspace) -> None:
     params = workspace.params
     if not params.fleets:
-        raise InputError(f"{workspace.params_file}: no fleet yet. Add one with `packtherm add FLEET FILE`.")
-    needed = {section for stage in STAGES.values() for section in stage.sections if "." not in section}
+        raise InputError(
+            f"{workspace.params_file}: no fleet yet. Add one with `packtherm add FLEET FILE`."
+        )
+    needed = {
+        section for stage in STAGES.values() for section in stage.sections if "." not in section
+    }
     if missing := sorted(needed - params.sections):
         raise InputError(
             f"{workspace.params_file}: DVC needs the sections {shortlist(missing, 20)}. "
@@ -79,4 +85,8 @@ def summary(job: Job) -> list[str]:
     alarms = pl.read_parquet(job.data("score") / "alarms.parquet", glob=False)
     levels = alarms.drop_nulls("level").group_by("level").len().sort("level")
     counted = ", ".join(f"{count} of level {level}" for level, count in levels.iter_rows())
-    return [*lines, f"  alarms in the data: {counted or 'none'}", f"  report: {job.results / 'report.html'}"]
+    return [
+        *lines,
+        f"  alarms in the data: {counted or 'none'}",
+        f"  report: {job.results / 'report.html'}",
+    ]

@@ -50,7 +50,9 @@ def telemetry(
         blocks = read_frame(table, options.over(ReadOptions(timezone="UTC")), formats, notes)
     else:
         paths = find_files(_paths(files), formats.values(), notes)
-        blocks = read_blocks([(path, _options_for(path, options, job)) for path in paths], formats, notes)
+        blocks = read_blocks(
+            [(path, _options_for(path, options, job)) for path in paths], formats, notes
+        )
     yield from blocks
     _tell(notes)
 
@@ -87,7 +89,11 @@ def _warn_of_stuck(table: pl.DataFrame, workspace: Workspace | None) -> None:
     settings = workspace.params.defaults.checks if workspace else Validate()
     for fault in probe_faults(table, settings):
         span = " to ".join(f"{fault[edge]:%Y-%m-%dT%H:%M:%SZ}" for edge in ("start", "end"))
-        log.warning("%s: warning: probe %s is %s from %s", *map(fault.get, ("vehicle", "probe", "fault")), span)
+        log.warning(
+            "%s: warning: probe %s is %s from %s",
+            *map(fault.get, ("vehicle", "probe", "fault")),
+            span,
+        )
 
 
 def alarms(files: Source, workspace: Place | None, given: Options) -> Iterator[pl.DataFrame]:
@@ -122,17 +128,25 @@ def forecast(
     for table in by_vehicle(telemetry(files, job.workspace, given, job)):
         _insist_on_probes(table)
         vehicle, frames = table["vehicle"][0], to_frames(table)
-        result = forecast_vehicle(vehicle, frames, choose_origins(frames, champions, every_s), champions)
+        result = forecast_vehicle(
+            vehicle, frames, choose_origins(frames, champions, every_s), champions
+        )
         rows = result.table()
         if unseen := [probe for probe in result.probes if probe not in champions.by_probe]:
             reason = f"never seen in training, so served by the fleet's {champions.fallback.name}"
             log.warning("%s: warning: probes %s were %s", vehicle, shortlist(unseen), reason)
         if silent := sorted(set(result.probes) - set(rows["probe"].unique())):
-            log.warning("%s: warning: no forecast for probes %s: no recent reading", vehicle, shortlist(silent))
+            log.warning(
+                "%s: warning: no forecast for probes %s: no recent reading",
+                vehicle,
+                shortlist(silent),
+            )
         yield rows
 
 
-def core(fleet: str, files: Source, workspace: Place | None, given: Options) -> Iterator[pl.DataFrame]:
+def core(
+    fleet: str, files: Source, workspace: Place | None, given: Options
+) -> Iterator[pl.DataFrame]:
     from tasks.core.serving import CoreChampion
     from tasks.registry.champions import lineup, no_champion
 
@@ -146,5 +160,9 @@ def core(fleet: str, files: Source, workspace: Place | None, given: Options) -> 
     for table in by_vehicle(telemetry(files, job.workspace, given, job)):
         probes, learnt = probes_of(table.columns), champion.recipe["surface_probe"]
         if probes and learnt and learnt not in probes:
-            log.warning("%s: warning: no probe '%s'; the hottest stands for the surface", table["vehicle"][0], learnt)
+            log.warning(
+                "%s: warning: no probe '%s'; the hottest stands for the surface",
+                table["vehicle"][0],
+                learnt,
+            )
         yield champion.estimate(table, where)

@@ -23,7 +23,11 @@ class Workspace:
         here = Path(start or ".").resolve()
         for folder in (here,) if start else (here, *here.parents):
             dvc = folder / "dvc.yaml"
-            if (folder / "params.yaml").is_file() and dvc.is_file() and b"packtherm" in dvc.read_bytes():
+            if (
+                (folder / "params.yaml").is_file()
+                and dvc.is_file()
+                and b"packtherm" in dvc.read_bytes()
+            ):
                 return cls(folder)
         return None
 

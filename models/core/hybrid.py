@@ -39,7 +39,9 @@ class Hybrid:
             known = ~np.isnan(error_k)
             table = np.concatenate(tables)[known]
             scale = np.maximum(table.std(axis=0), 1e-6)
-            ridge = Ridge(max(self.settings.l2, 1e-9) * len(table)).fit(table / scale, error_k[known])
+            ridge = Ridge(max(self.settings.l2, 1e-9) * len(table)).fit(
+                table / scale, error_k[known]
+            )
             self.lines[str(with_surface)] = np.append(ridge.coef_ / scale, ridge.intercept_)
 
     def estimate(self, run: Run, with_surface: bool, rows: Rows = ALL) -> np.ndarray:

@@ -72,7 +72,11 @@ class TransformerForest:
         windows = np.concatenate([self.windows(run, some) for run, some in chosen])
         self.network: Any
         self.network, self.curves = train(
-            lambda: self.network_type(self.settings), [windows], windows, masked_loss(None), self.settings
+            lambda: self.network_type(self.settings),
+            [windows],
+            windows,
+            masked_loss(None),
+            self.settings,
         )
 
     def fit(self, runs: Sequence[Run], cores_c: Sequence[np.ndarray]) -> None:
@@ -95,14 +99,18 @@ class TransformerForest:
         return run.reference_c(with_surface)[rows] + rise_k
 
     def weights(self) -> Weights:
-        weights = pack({"scaler": self.scaler}) | nest("network", pack(network_arrays(self.network)))
+        weights = pack({"scaler": self.scaler}) | nest(
+            "network", pack(network_arrays(self.network))
+        )
         for with_surface, forest in self.forests.items():
             weights |= nest(f"forest{with_surface:d}", pack(forest))
         return weights
 
     def restore(self, weights: Weights) -> None:
         self.scaler = unpack(weights)["scaler"]
-        self.network = restored(self.network_type(self.settings), unpack(part_of("network", weights)))
+        self.network = restored(
+            self.network_type(self.settings), unpack(part_of("network", weights))
+        )
         self.forests = {way: unpack(part_of(f"forest{way:d}", weights)) for way in (False, True)}
 
 

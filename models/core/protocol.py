@@ -67,6 +67,8 @@ CORE_MODELS: dict[str, tuple[str, type[Strict]]] = {
     "autoencoder_forest": ("latent_forest.AutoencoderForest", s.LatentForest),
     "lstm_forest": ("latent_forest.LstmForest", s.LatentForest),
 }
+# Those that can be exported as one step of a filter.
+PHYSICAL = ("two_node", "hybrid")
 
 
 def make_estimator(spec: Mapping[str, Any]) -> CoreEstimator:

@@ -1,8 +1,8 @@
 """A cell as two heat capacities, core and surface, and a Kalman observer on the surface.
 
-    Cc dTc/dt = Q - (Tc - Ts) / Rc
-    Cs dTs/dt = (Tc - Ts) / Rc - (Ts - Ta) / Ru
-    Q = I (OCV - V) + k I
+Cc dTc/dt = Q - (Tc - Ts) / Rc
+Cs dTs/dt = (Tc - Ts) / Rc - (Ts - Ta) / Ru
+Q = I (OCV - V) + k I
 """
 
 from __future__ import annotations
@@ -58,7 +58,9 @@ class Thermal:
         level_c = run.ambient_c[0]
         if with_surface and not np.isnan(run.surface_c[0]):
             level_c = run.surface_c[0] - self.surface_offset_k
-        return np.array([level_c, level_c, run.voltage_v[0] + self.resistance_ohm * run.current_a[0]])
+        return np.array(
+            [level_c, level_c, run.voltage_v[0] + self.resistance_ohm * run.current_a[0]]
+        )
 
     def advance(self, state: np.ndarray, run: Run, with_surface: bool) -> np.ndarray:
         """Rows core, surface and heat for the run's rows. `state` is moved on in place."""
@@ -100,6 +102,10 @@ def _advance(
         if not np.isnan(measured_c):
             surprise_k = measured_c - surface_offset_k - surface
             core, surface = core + gain[0] * surprise_k, surface + gain[1] * surprise_k
-        out[0, at], out[1, at], out[2, at] = core + core_offset_k, surface + surface_offset_k, heat_w
+        out[0, at], out[1, at], out[2, at] = (
+            core + core_offset_k,
+            surface + surface_offset_k,
+            heat_w,
+        )
     state[0], state[1], state[2] = core, surface, ocv
     return out

@@ -49,9 +49,15 @@ class TwoNode:
         if both.any():
             self.thermal = _fitted(self.thermal, NOISES, observed)
 
-    def fit_surface(self, cell: Cell, runs: Sequence[Run], surfaces_c: Sequence[np.ndarray]) -> None:
+    def fit_surface(
+        self, cell: Cell, runs: Sequence[Run], surfaces_c: Sequence[np.ndarray]
+    ) -> None:
         """Without a measured core, only the cooling and the heat capacity show on the surface."""
-        sizes = (cell.heat_capacity_j_per_k, cell.core_to_surface_k_per_w, cell.surface_to_air_k_per_w)
+        sizes = (
+            cell.heat_capacity_j_per_k,
+            cell.core_to_surface_k_per_w,
+            cell.surface_to_air_k_per_w,
+        )
         self.thermal = _sized(self._unit_cell(runs), *sizes)
         surface_c = np.concatenate(surfaces_c)
         known = ~np.isnan(surface_c)
@@ -89,7 +95,9 @@ def _simulate(thermal: Thermal, runs: Sequence[Run], with_surface: bool) -> np.n
     return np.concatenate([thermal.simulate(run, with_surface) for run in runs], axis=1)
 
 
-def _fitted(start: Thermal, names: Sequence[str], errors: Callable[[Thermal], np.ndarray]) -> Thermal:
+def _fitted(
+    start: Thermal, names: Sequence[str], errors: Callable[[Thermal], np.ndarray]
+) -> Thermal:
     """Least squares over the named values; sizes and noises move by factors, so stay positive."""
 
     def at(point: np.ndarray) -> Thermal:

@@ -39,7 +39,9 @@ class Vehicle:
             + self.mass_kg * GRAVITY_M_S2 * (self.rolling * np.cos(slope) + np.sin(slope))
         )
         wheel_w = force_n * mean
-        drawn_w = np.where(wheel_w > 0, wheel_w / self.drive_efficiency, wheel_w * self.regeneration)
+        drawn_w = np.where(
+            wheel_w > 0, wheel_w / self.drive_efficiency, wheel_w * self.regeneration
+        )
         return drawn_w + self.auxiliary_w
 
     def cell_run(

@@ -16,6 +16,8 @@ from models.neural.tracing import PackModule
 from models.windows import Windows
 
 PREDICT_ORIGINS = 128
+# A small pack costs about as much as one of this many probes, so it counts as one.
+LEAST_PACK = 16
 
 
 class Bmpttery(NeuralModel[settings.Bmpttery]):
@@ -25,9 +27,11 @@ class Bmpttery(NeuralModel[settings.Bmpttery]):
         widths = [self.encoder.width(name) for name in INPUTS]
         return _Network(widths, self.encoder.steps, len(self.scale_k), self.settings)
 
-    def samples(self, windows: Windows, change_k: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    def samples(
+        self, windows: Windows, change_k: np.ndarray
+    ) -> tuple[list[np.ndarray], np.ndarray]:
         origins = np.flatnonzero(~np.isnan(change_k).all(axis=(1, 2)))
-        most = max(2, self.settings.max_rows * len(windows) // max(1, int(windows.present.sum())))
+        most = max(2, int(self.settings.max_rows / max(windows.present.sum(axis=1).mean(), LEAST_PACK)))
         if len(origins) > most:
             chosen = np.random.default_rng(self.settings.seed).choice(origins, most, replace=False)
             origins = np.sort(chosen)

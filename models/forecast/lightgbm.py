@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import lightgbm
+import numpy as np
 
 from models import settings
 from models.protocol import Weights

@@ -12,7 +12,9 @@ from models.neural.probewise import Head, ProbewiseModel, Shape
 class Stack(nn.Module):
     """Recurrent layers that end in the last layer's final states."""
 
-    def __init__(self, cell: type[nn.LSTM | nn.GRU], inputs: int, widths: list[int], ways: int) -> None:
+    def __init__(
+        self, cell: type[nn.LSTM | nn.GRU], inputs: int, widths: list[int], ways: int
+    ) -> None:
         super().__init__()
         self.layers = nn.ModuleList()
         for width in widths:

@@ -32,7 +32,9 @@ class NeuralModel(ABC, Generic[Settings]):
     def build_network(self) -> nn.Module: ...
 
     @abstractmethod
-    def samples(self, windows: Windows, change_k: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    def samples(
+        self, windows: Windows, change_k: np.ndarray
+    ) -> tuple[list[np.ndarray], np.ndarray]:
         """The network's inputs and targets for training, in time order."""
 
     @abstractmethod

@@ -36,7 +36,9 @@ class ProbewiseModel(NeuralModel[Settings]):
         features = width("probe_features") + width("pack_features")
         return self.build(Shape(self.encoder.steps, channels, features, len(self.scale_k)))
 
-    def samples(self, windows: Windows, change_k: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    def samples(
+        self, windows: Windows, change_k: np.ndarray
+    ) -> tuple[list[np.ndarray], np.ndarray]:
         cells = labelled_cells(change_k, self.settings.max_rows, self.settings.seed)
         return self._encoded(windows, *cells), change_k[cells]
 

@@ -42,5 +42,7 @@ class _FusedScan(torch.autograd.Function):
         from models.neural.scan_kernel import backward_kernel
 
         arrays = [one.numpy() for one in (*ctx.saved_tensors, gradients[0].contiguous())]
-        d_u, d_delta, d_a, d_b, d_c = map(torch.from_numpy, backward_kernel(arrays[0].shape[2])(*arrays))
+        d_u, d_delta, d_a, d_b, d_c = map(
+            torch.from_numpy, backward_kernel(arrays[0].shape[2])(*arrays)
+        )
         return d_u, d_delta, d_a.T, d_b, d_c

@@ -93,7 +93,10 @@ class ObliviousTrees(nn.Module):
         values = np.zeros((len(trees), 2**depth, horizons))
         for at, tree in enumerate(trees):
             for level, split in enumerate(tree["splits"] or ()):
-                features[at, level], borders[at, level] = split["float_feature_index"], split["border"]
+                features[at, level], borders[at, level] = (
+                    split["float_feature_index"],
+                    split["border"],
+                )
             leaves = np.reshape(tree["leaf_values"], (-1, horizons))
             values[at, : len(leaves)] = leaves
         scale, bias = model["scale_and_bias"]

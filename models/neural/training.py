@@ -68,7 +68,8 @@ def train(
         optimizer = _optimizer(network, chosen)
         steps = chosen.epochs * math.ceil(len(learning) / chosen.batch_size)
         schedule = torch.optim.lr_scheduler.LambdaLR(
-            optimizer, lambda step: _one_cycle(step / steps) if chosen.schedule == "one_cycle" else 1
+            optimizer,
+            lambda step: _one_cycle(step / steps) if chosen.schedule == "one_cycle" else 1,
         )
 
         def loss_on(rows: Tensor) -> Tensor:

@@ -29,7 +29,9 @@ def forecast_alarms(
     """
     episodes, leads_s = [], {}
 
-    def watch(kind: str, level: int, limit: float, now: np.ndarray, ahead: np.ndarray, column: int | None) -> None:
+    def watch(
+        kind: str, level: int, limit: float, now: np.ndarray, ahead: np.ndarray, column: int | None
+    ) -> None:
         for start, end, peak in above(origin_us, np.fmax.reduce(ahead, axis=1), limit, settings):
             if now[start] >= limit - TOLERANCE:
                 continue

@@ -26,7 +26,9 @@ def find_glitches(time_us: np.ndarray, temps_c: np.ndarray, settings: Alarms) ->
     return refuted & ~borne_out
 
 
-def _jumps(time_s: np.ndarray, values: np.ndarray, settings: Alarms) -> tuple[np.ndarray, np.ndarray]:
+def _jumps(
+    time_s: np.ndarray, values: np.ndarray, settings: Alarms
+) -> tuple[np.ndarray, np.ndarray]:
     """Each reading's jump from the last sound one, or 0; and whether the next takes it back."""
     apart_s = np.diff(time_s)
     joined = apart_s <= settings.gap_s

@@ -147,4 +147,6 @@ def _lost(
             hot = not np.isnan(level) and (end is None or silent_s >= HOT_LOST_S)
             if hot or silent_s >= settings.lost_s:
                 last_c = reported[start - 1, column]
-                yield Episode(probes[column], "sensor_lost", int(level) if hot else None, start, end, last_c)
+                yield Episode(
+                    probes[column], "sensor_lost", int(level) if hot else None, start, end, last_c
+                )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from models.core.protocol import PHYSICAL
 from models.weights import nest
 from tasks.bundle import Bundle
 from tasks.core.training import GRID, PLAN, WAYS, fit_estimator
@@ -27,7 +28,9 @@ def decide_core(job: Job, folder: Path, data_hash: str) -> pl.DataFrame:
     trained, folds = job.data("train"), job.fleet.settings.window.folds
     grid, plan = pl.read_parquet(trained / GRID, glob=False), read_json(trained / PLAN)
     estimates_c = {name: np.load(trained / f"core.{name}.npy") for name in plan["specs"]}
-    board = pl.concat(_errors(grid, name, one, folds, plan["labels"]) for name, one in estimates_c.items())
+    board = pl.concat(
+        _errors(grid, name, one, folds, plan["labels"]) for name, one in estimates_c.items()
+    )
     in_folds = grid["fold"].is_between(0, folds - 1).to_numpy()
     ways: dict[str, Any] = {}
     shown = grid.select("vehicle", "time", "fold", "target_c", "surface_c", "ambient_c")
@@ -39,14 +42,25 @@ def decide_core(job: Job, folder: Path, data_hash: str) -> pl.DataFrame:
         errors_k = np.abs(estimates_c[name][at] - grid["target_c"].to_numpy())[in_folds]
         margin_k = float(np.nanquantile(errors_k, ERROR_QUANTILE)) if rows.height else 1.0
         share = 0.0 if plan["labels"] == "measured" else UNVALIDATED_SHARE
-        ways[way] = {"model": name, "spec": plan["specs"][name], "margin_k": margin_k, "margin_share": share}
+        ways[way] = {
+            "model": name,
+            "spec": plan["specs"][name],
+            "margin_k": margin_k,
+            "margin_share": share,
+            "best_physical": next((n for n in rows["model"] if plan["specs"][n]["model"] in PHYSICAL), None),
+        }
         shown = shown.with_columns(pl.Series(way, estimates_c[name][at]))
     weights = {}
     for name in {way["model"] for way in ways.values()}:
         model = fit_estimator(grid, plan, plan["specs"][name], np.ones(grid.height, dtype=bool))
         weights |= nest(name, model.weights())
     first, last = (f"{time:%Y-%m-%dT%H:%M:%SZ}" for time in grid["time"].sort()[[0, -1]])
-    about = {"data_from": first, "data_until": last, "data_hash": data_hash, "simulated": job.fleet.simulated}
+    about = {
+        "data_from": first,
+        "data_until": last,
+        "data_hash": data_hash,
+        "simulated": job.fleet.simulated,
+    }
     content = {"ways": ways, "recipe": plan["recipe"], "labels": plan["labels"], "about": about}
     names = "/".join(dict.fromkeys(way["model"] for way in ways.values()))
     Bundle(names, content, weights).save(folder / "core")
@@ -54,15 +68,21 @@ def decide_core(job: Job, folder: Path, data_hash: str) -> pl.DataFrame:
     return board
 
 
-def _errors(grid: pl.DataFrame, name: str, estimates_c: np.ndarray, folds: int, labels: str) -> pl.DataFrame:
+def _errors(
+    grid: pl.DataFrame, name: str, estimates_c: np.ndarray, folds: int, labels: str
+) -> pl.DataFrame:
     """The baseline takes the core to be the surface, or else the air."""
     tables, target = [], pl.col("target_c")
     error = pl.col("estimate") - target
     for estimate_c, (way, with_surface) in zip(estimates_c, WAYS.items(), strict=True):
-        baseline = pl.col("surface_c" if with_surface and labels != "none" else "ambient_c") - target
+        baseline = (
+            pl.col("surface_c" if with_surface and labels != "none" else "ambient_c") - target
+        )
         rows = grid.with_columns(
             estimate=estimate_c,
-            split=pl.when(pl.col("fold") == folds).then(pl.lit("holdout")).otherwise(pl.lit("folds")),
+            split=pl.when(pl.col("fold") == folds)
+            .then(pl.lit("holdout"))
+            .otherwise(pl.lit("folds")),
         ).filter(error.is_not_nan(), baseline.is_not_nan())
         totals = rows.group_by("split", maintain_order=True).agg(
             cases=pl.len(),
@@ -75,5 +95,7 @@ def _errors(grid: pl.DataFrame, name: str, estimates_c: np.ndarray, folds: int, 
         spread = by_fold.group_by("split").agg(rmse_fold_sd=pl.col("rmse").std())
         against = "surface" if labels == "none" else f"{labels} core"
         names = {"model": name, "probe": "core", "inputs": way, "target": against}
-        tables.append(totals.join(spread, on="split").with_columns(**{k: pl.lit(v) for k, v in names.items()}))
+        tables.append(
+            totals.join(spread, on="split").with_columns(**{k: pl.lit(v) for k, v in names.items()})
+        )
     return pl.concat(tables).with_columns(pl.col(pl.Float64).round(5)).sort("split", "inputs")

@@ -35,9 +35,14 @@ class CoreChampion:
         step_us = self.recipe["step_s"] * MICROSECONDS
         # Rows before a stretch's first grid point get the cell as it is found: at rest.
         early = _first_rows(table, self.recipe)
-        estimates = pl.concat([self._on_grid(one) for one in (*early, grid) if one.height] or [pl.DataFrame(schema=CORE).drop("vehicle")])
+        estimates = pl.concat(
+            [self._on_grid(one) for one in (*early, grid) if one.height]
+            or [pl.DataFrame(schema=CORE).drop("vehicle")]
+        )
         estimates = estimates.unique("time", keep="last").sort("time")
-        rows = table.select("vehicle", "time").join_asof(estimates, on="time", tolerance=f"{step_us}us")
+        rows = table.select("vehicle", "time").join_asof(
+            estimates, on="time", tolerance=f"{step_us}us"
+        )
         return rows.cast(dict(CORE))  # type: ignore[arg-type]
 
     def _on_grid(self, grid: pl.DataFrame) -> pl.DataFrame:
@@ -57,7 +62,9 @@ class CoreChampion:
             names[rows] = way["model"] + (" (unvalidated)" if self.caveat else "")
         columns = {"core_c": core_c, "lower_c": core_c - margin_k, "upper_c": core_c + margin_k}
         rounded = {name: values.round(4) for name, values in columns.items()}
-        return grid.select("time").with_columns(**rounded, model=pl.Series(names.tolist(), dtype=pl.String))
+        return grid.select("time").with_columns(
+            **rounded, model=pl.Series(names.tolist(), dtype=pl.String)
+        )
 
 
 def _first_rows(table: pl.DataFrame, recipe: dict) -> list[pl.DataFrame]:

@@ -38,7 +38,9 @@ def stage_core(job: Job, folder: Path) -> dict[str, Spec]:
     labels, target_c = "measured", grid["core_c"].to_numpy()
     if settings.core.labels == "lumped":
         if not cell:
-            raise InputError(f"params.yaml: core.labels: lumped needs fleets.{job.fleet.name}.cell. Add it.")
+            raise InputError(
+                f"params.yaml: core.labels: lumped needs fleets.{job.fleet.name}.cell. Add it."
+            )
         runs = split_runs(grid, plan["recipe"]["step_s"])
         lumped = Lumped.described(cell, runs)
         labels, target_c = "simulated", np.concatenate([lumped.estimate(run) for run in runs])
@@ -66,7 +68,9 @@ def _bounded_grid(job: Job) -> pl.DataFrame:
     return pl.concat(parts).sort("vehicle", "time")
 
 
-def fit_estimator(grid: pl.DataFrame, plan: dict[str, Any], spec: Spec, taught: np.ndarray) -> CoreEstimator:
+def fit_estimator(
+    grid: pl.DataFrame, plan: dict[str, Any], spec: Spec, taught: np.ndarray
+) -> CoreEstimator:
     runs = split_runs(grid, plan["recipe"]["step_s"])
     targets_c = by_run(np.where(taught, grid["target_c"].to_numpy(), np.nan), runs)
     model = make_estimator(spec)
@@ -83,7 +87,9 @@ def fit_core_fold(folder: Path, name: str, fold: int) -> dict[str, Any]:
     """Estimate the fold both ways with a model that never saw its targets."""
     grid, plan = pl.read_parquet(folder / GRID, glob=False), read_json(folder / PLAN)
     began = time.perf_counter()
-    model = fit_estimator(grid, plan, plan["specs"][name], teaching(grid["teaches"].to_numpy(), fold))
+    model = fit_estimator(
+        grid, plan, plan["specs"][name], teaching(grid["teaches"].to_numpy(), fold)
+    )
     runs, parts = split_runs(grid, plan["recipe"]["step_s"]), []
     for run, inside in zip(runs, by_run(grid["fold"].to_numpy() == fold, runs), strict=True):
         rows = np.flatnonzero(inside)

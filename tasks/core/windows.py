@@ -28,7 +28,9 @@ def write_core_windows(job: Job, folder: Path) -> dict[str, Any] | None:
         "step_s": settings.window.core_step_s,
         "gap_s": settings.resample.gap_s,
         "max_age_s": settings.resample.max_age_s,
-        "surface_probe": _surface_probe(pl.read_parquet(files[0], glob=False), settings.window.surface_probe),
+        "surface_probe": _surface_probe(
+            pl.read_parquet(files[0], glob=False), settings.window.surface_probe
+        ),
         "cell": cell and cell.model_dump(),
     }
     dealer = folds.Folds(settings.window.folds, settings.window.holdout_share, len(files))
@@ -56,6 +58,11 @@ def _surface_probe(table: pl.DataFrame, named: str | None) -> str | None:
     """Unless one is named, the probe that runs hottest, as it is the nearest to the core."""
     probes = probes_of(table.columns)
     if named and named not in probes:
-        raise InputError(f"params.yaml: window.surface_probe: no probe '{named}'. {nearest(named, probes)}")
-    means = {probe: np.nan_to_num(table[probe_column(probe)].to_numpy(), nan=-273).mean() for probe in probes}
+        raise InputError(
+            f"params.yaml: window.surface_probe: no probe '{named}'. {nearest(named, probes)}"
+        )
+    means = {
+        probe: np.nan_to_num(table[probe_column(probe)].to_numpy(), nan=-273).mean()
+        for probe in probes
+    }
     return named or max(means, key=means.__getitem__, default=None)

@@ -22,7 +22,12 @@ def blend(
         return None
     stacked = np.stack([forecasts_k[name] for name in names], axis=-1)
     fold, usable = cases.about["fold"].to_numpy(), cases.in_folds(folds)
-    moments = np.array([_moments(stacked[rows], cases.change_k[rows]) for rows in (usable & (fold == k) for k in range(folds))])
+    moments = np.array(
+        [
+            _moments(stacked[rows], cases.change_k[rows])
+            for rows in (usable & (fold == k) for k in range(folds))
+        ]
+    )
     shares = _shares(moments.sum(axis=0), least_share)
     if shares.any(axis=0).sum() < 2:
         return None
@@ -30,7 +35,11 @@ def blend(
     for k in range(folds):
         unseen = _shares(moments.sum(axis=0) - moments[k], least_share)
         forecast_k[fold == k] = (stacked[fold == k] * unseen).sum(axis=-1)
-    kept = {name: shares[:, at].round(4).tolist() for at, name in enumerate(names) if shares[:, at].any()}
+    kept = {
+        name: shares[:, at].round(4).tolist()
+        for at, name in enumerate(names)
+        if shares[:, at].any()
+    }
     return kept, forecast_k.astype(np.float32)
 
 
@@ -48,7 +57,9 @@ def _shares(moments: np.ndarray, least_share: float) -> np.ndarray:
         shares = np.zeros((len(moments), moments.shape[1] - 1))
         for horizon, products in enumerate(moments):
             gram = products[np.ix_(members, members)]
-            root = np.linalg.cholesky(gram + np.eye(len(members)) * (1e-3 * gram.diagonal().mean() + 1e-9))
+            root = np.linalg.cholesky(
+                gram + np.eye(len(members)) * (1e-3 * gram.diagonal().mean() + 1e-9)
+            )
             shares[horizon, members] = nnls(root.T, np.linalg.solve(root, products[members, -1]))[0]
         weakest = min(members, key=lambda member: shares[:, member].mean())
         if len(members) == 1 or shares[:, weakest].mean() >= least_share:

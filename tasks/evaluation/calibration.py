@@ -52,4 +52,8 @@ def _tree(inputs: np.ndarray, error_k: np.ndarray) -> dict[str, Any]:
         below[node] = np.quantile(error_k[leaf == node], TAIL, method="lower")
         above[node] = np.quantile(error_k[leaf == node], 1 - TAIL, method="higher")
     kept = {name: nodes[name].tolist() for name in ("feature", "threshold", "left", "right")}
-    return kept | {"depth": int(nodes["depth"][0]), "below": below.tolist(), "above": above.tolist()}
+    return kept | {
+        "depth": int(nodes["depth"][0]),
+        "below": below.tolist(),
+        "above": above.tolist(),
+    }

@@ -26,8 +26,12 @@ class Cases:
     def of(cls, sample: Sample) -> Cases:
         present = sample.windows.present
         about = sample.origins.drop("row", "first_us", "last_us")[np.nonzero(present)[0]]
-        about = about.with_columns(probe=pl.Series(sample.probes).gather(sample.cells["probe"][present]))
-        situation = {name: sample.cells[name][present] for name in ("charging", "pack_c", *SITUATION)}
+        about = about.with_columns(
+            probe=pl.Series(sample.probes).gather(sample.cells["probe"][present])
+        )
+        situation = {
+            name: sample.cells[name][present] for name in ("charging", "pack_c", *SITUATION)
+        }
         return cls(about, sample.change_k[present], sample.cells["last_c"][present], situation)
 
     def take(self, rows: np.ndarray) -> Cases:
@@ -46,6 +50,9 @@ def sensor_step_c(change_k: np.ndarray) -> float:
     """The step that the probes report in, or 0 if they are as good as continuous."""
     moved = np.abs(change_k[np.abs(change_k) > 1e-4]).astype(float)
     for step_c in (1.0, 0.5, 0.25, 0.2, 0.1):
-        if not len(moved) or np.mean(np.abs(moved - np.rint(moved / step_c) * step_c) < 1e-4) >= STEP_AGREEMENT:
+        if (
+            not len(moved)
+            or np.mean(np.abs(moved - np.rint(moved / step_c) * step_c) < 1e-4) >= STEP_AGREEMENT
+        ):
             return step_c
     return 0.0

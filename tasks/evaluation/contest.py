@@ -16,6 +16,7 @@ from tasks.evaluation.blending import blend
 from tasks.evaluation.calibration import calibrate
 from tasks.evaluation.cases import Cases, sensor_step_c
 from tasks.evaluation.choice import choose
+from tasks.evaluation.drift import reference
 from tasks.evaluation.errors import error_table
 from tasks.files import read_json
 from tasks.kernels.distribution import describe
@@ -25,6 +26,7 @@ from tasks.training.sample import Sample, fleet_recipe
 from tasks.workspace import Job
 
 CHAMPIONS = "champions"
+ERROR_SAMPLE = 20_000
 NO_GUARD = (-1e9, 1e9)
 
 
@@ -38,7 +40,9 @@ class Contest:
         self.specs = {name: read_json(trained / f"{name}.json")[-1]["spec"] for name in names}
         self.forecasts_k = {n: np.load(trained / f"{n}.npy")[sample.windows.present] for n in names}
         least_share = settings.evaluate.min_blend_share
-        if settings.train.blend and (mixed := blend(self.cases, self.forecasts_k, self.folds, least_share)):
+        if settings.train.blend and (
+            mixed := blend(self.cases, self.forecasts_k, self.folds, least_share)
+        ):
             shares, self.forecasts_k[BLEND] = mixed
             members = {name: self.specs[name] for name in shares}
             self.specs[BLEND] = {"model": BLEND, "members": members, "shares": shares}
@@ -74,12 +78,18 @@ class Contest:
     def leaderboard(self) -> pl.DataFrame:
         """Errors by model, split, probe and horizon. A null probe is the whole fleet."""
         grave = (self.cases.about["grave"] & (self.cases.about["fold"] >= 0)).to_numpy()
-        splits = {"folds": self.in_folds, "holdout": self.cases.in_holdout(self.folds), "level_1": grave}
+        splits = {
+            "folds": self.in_folds,
+            "holdout": self.cases.in_holdout(self.folds),
+            "level_1": grave,
+        }
         forecasts_k = {name: self.forecasts_k[name] for name in self.ranking}
         tables = []
         for split, rows in splits.items():
             cases = self.cases.take(rows)
-            for name, forecast_k in ({**forecasts_k, CHAMPIONS: self.champion_forecast_k()}).items():
+            for name, forecast_k in (
+                {**forecasts_k, CHAMPIONS: self.champion_forecast_k()}
+            ).items():
                 for by in ([], ["probe"], ["vehicle"]) if name == CHAMPIONS else ([], ["probe"]):
                     table = error_table(cases, forecast_k[rows], self.horizons_s, self.step_c, by)
                     tables.append(table.with_columns(model=pl.lit(name), split=pl.lit(split)))
@@ -95,7 +105,9 @@ class Contest:
             cases = self.cases.take(rows)
             # These forecasts went through their own fold's guard already.
             unguarded = calibration | {"learnt_c": NO_GUARD}
-            columns = describe(self.forecasts_k[name][rows], cases.last_c, cases.situation, unguarded)
+            columns = describe(
+                self.forecasts_k[name][rows], cases.last_c, cases.situation, unguarded
+            )
             about = cases.about.select("vehicle", "probe", "origin", "grave").with_columns(
                 model=pl.lit(name), now_c=cases.last_c, charging=cases.situation["charging"] > 0
             )
@@ -105,6 +117,14 @@ class Contest:
                 tables.append(about.with_columns(horizon_s=horizon_s, actual_c=actual_c, **values))
         return pl.concat(tables).filter(pl.col("actual_c").is_not_nan())
 
+    def error_sample(self) -> pl.DataFrame:
+        """Some of every model's holdout errors at the longest horizon, for the report's figures."""
+        known = ~np.isnan(self.cases.change_k[:, -1])
+        rows = np.flatnonzero(self.cases.in_holdout(self.folds) & known)
+        rows = rows[:: len(rows) // ERROR_SAMPLE + 1]
+        actual_k = self.cases.change_k[rows, -1]
+        return pl.DataFrame({n: self.forecasts_k[n][rows, -1] - actual_k for n in self.ranking})
+
     def save_champions(self, folder: Path, weights: dict[str, Weights], data_hash: str) -> None:
         about: dict[str, Any] = {
             **data_span(self.sample.origins),
@@ -112,19 +132,33 @@ class Contest:
             "simulated": self.job.fleet.simulated,
             "best_exportable": next(n for n in self.ranking if is_exportable(self.specs[n])),
         }
+        best_learner = next((n for n in self.ranking if n != "persistence"), "persistence")
+        judged = self.cases.take(self.in_folds)
         for name, calibration in self.calibrations.items():
             own: Weights = weights.get(name, {})
-            for member in self.specs[name].get("members", ()):
+            for member in self.specs[name]["members"] if name == BLEND else ():
                 own = {**own, **nest(member, weights[member])}
-            content = {"spec": self.specs[name], "recipe": fleet_recipe(self.job)}
-            Bundle(name, content | {"calibration": calibration, "about": about}, own).save(folder / name)
+            rival = name if name != "persistence" else best_learner
+            content = {
+                "spec": self.specs[name],
+                "recipe": fleet_recipe(self.job),
+                # What the nightly job fits afresh to challenge this model.
+                "rival": {"name": rival, "spec": self.specs[rival]},
+                "reference": reference(judged, self.forecasts_k[name][self.in_folds]),
+            }
+            Bundle(name, content | {"calibration": calibration, "about": about}, own).save(
+                folder / name
+            )
 
 
 def data_span(origins: pl.DataFrame) -> dict[str, Any]:
     """From when to when a model has learnt, and for each vehicle up to which microsecond."""
-    until_us = dict(origins.group_by("vehicle").agg(pl.col("last_us").max()).sort("vehicle").iter_rows())
+    until_us = dict(
+        origins.group_by("vehicle").agg(pl.col("last_us").max()).sort("vehicle").iter_rows()
+    )
     span = origins.select(
-        data_from=pl.col("origin").min(), data_until=pl.col("last_us").max().cast(origins["origin"].dtype)
+        data_from=pl.col("origin").min(),
+        data_until=pl.col("last_us").max().cast(origins["origin"].dtype),
     )
     written = {name: f"{time:%Y-%m-%dT%H:%M:%SZ}" for name, time in span.row(0, named=True).items()}
     return written | {"learnt_until_us": until_us}

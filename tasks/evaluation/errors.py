@@ -16,7 +16,11 @@ RELATIVE_FROM_C = 5
 
 
 def error_table(
-    cases: Cases, forecast_k: np.ndarray, horizons_s: Sequence[int], step_c: float, by: Sequence[str]
+    cases: Cases,
+    forecast_k: np.ndarray,
+    horizons_s: Sequence[int],
+    step_c: float,
+    by: Sequence[str],
 ) -> pl.DataFrame:
     """A row for each horizon and group. RMSE scores the mean, and MAE the median."""
     error, held, actual = pl.col("error"), pl.col("held"), pl.col("actual")
@@ -40,7 +44,9 @@ def error_table(
         rows = pl.DataFrame(columns).hstack(cases.about.select(*{*by, "fold"}))
         rows = rows.filter(error.is_not_nan()).with_columns(horizon_s=pl.lit(horizon_s))
         keys = [*by, "horizon_s"]
-        by_fold = rows.group_by(*{*keys, "fold"}).agg(rmse=error.pow(2).mean().sqrt(), mae=miss.mean())
+        by_fold = rows.group_by(*{*keys, "fold"}).agg(
+            rmse=error.pow(2).mean().sqrt(), mae=miss.mean()
+        )
         spread = by_fold.group_by(keys).agg(pl.col("rmse", "mae").std().name.suffix("_fold_sd"))
         totals = rows.group_by(keys).agg(
             cases=pl.len(),
@@ -56,7 +62,9 @@ def error_table(
             persistence_close_share=(held.abs() <= CLOSE_K + 1e-6).mean(),
         )
         tables.append(totals.join(spread, on=keys))
-    skill = pl.when(pl.col("persistence_rmse") > 0).then(1 - pl.col("rmse") / pl.col("persistence_rmse"))
+    skill = pl.when(pl.col("persistence_rmse") > 0).then(
+        1 - pl.col("rmse") / pl.col("persistence_rmse")
+    )
     table = pl.concat(tables).with_columns(rmse_skill=skill)
     return table.with_columns(pl.col(pl.Float64).round(5)).sort(*by, "horizon_s")
 

@@ -19,7 +19,9 @@ def guarded(change_k: np.ndarray, pack_c: np.ndarray, learnt_c: tuple[float, flo
 
     A rise in a hot pack is never faded: that would hide the very thing we look for.
     """
-    colder, hotter = (np.maximum(d, 0)[:, None] for d in (learnt_c[0] - pack_c, pack_c - learnt_c[1]))
+    colder, hotter = (
+        np.maximum(d, 0)[:, None] for d in (learnt_c[0] - pack_c, pack_c - learnt_c[1])
+    )
     outside = np.nan_to_num(colder + hotter * (change_k < 0))
     return change_k * np.exp(-((outside / TRUST_K) ** 2))
 

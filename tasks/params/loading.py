@@ -150,6 +150,8 @@ def _check_together(settings: Settings, where: str) -> None:
     settings.specs()
     for name, spec in settings.core_specs().items():
         if spec.get("steps", 0) * window.core_step_s > window.core_lookback_s:
-            raise InputError(f"{where}: '{name}' reads further back than window.core_lookback_s. Raise it.")
+            raise InputError(
+                f"{where}: '{name}' reads further back than window.core_lookback_s. Raise it."
+            )
     for name, search in settings.search.items():
         check_search(name, model_spec(name, settings.models, f"{where}: search", False), search)

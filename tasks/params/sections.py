@@ -5,8 +5,15 @@ from __future__ import annotations
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt
-from pydantic import field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from models.settings import Group
 from tasks.schema import Strict, Zone
@@ -173,7 +180,9 @@ class Alarms(Strict):
     def _graver_is_higher(cls, levels: dict[int, float]) -> dict[int, float]:
         ordered = [levels[level] for level in sorted(levels, reverse=True)]
         if ordered != sorted(ordered):
-            raise ValueError("level 1 is the gravest, so its threshold is the highest. Reorder them.")
+            raise ValueError(
+                "level 1 is the gravest, so its threshold is the highest. Reorder them."
+            )
         return levels
 
 
@@ -190,6 +199,7 @@ class Nightly(Strict):
     train_vehicle_days: int = Field(60, ge=2)
     test_share: float = Field(0.5, gt=0, lt=1)
     min_gain: float = Field(0.02, ge=0, lt=1)
+    report_packs: PositiveInt = 100
     keep_nights: PositiveInt = 90
     keep_versions: int = Field(5, ge=2)
     notify: list[str] = []

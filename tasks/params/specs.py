@@ -28,7 +28,11 @@ def model_spec(name: str, declared: Declared, where: str, core: bool | None = No
         known = [*everything, *(() if core else PRESETS), *(n for n in declared if n != name)]
         hint = " Set train.blend instead." if kind == BLEND else ""
         raise InputError(f"{where}: unknown model '{kind}'. {nearest(kind, known)}{hint}")
-    if not name.replace("_", "").isalnum() or (name in everything and name != kind) or name == BLEND:
+    if (
+        not name.replace("_", "").isalnum()
+        or (name in everything and name != kind)
+        or name == BLEND
+    ):
         raise InputError(
             f"{where}: '{name}' cannot name this model. Use letters, digits and '_', and not the "
             "name of another kind."

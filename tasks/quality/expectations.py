@@ -45,7 +45,9 @@ class Expectations:
         narrow = narrow.with_columns(step=pl.col("time").diff())
         ranges = {name: getattr(settings, name) for name in SIGNALS if name in table}
         if probes is not None:
-            narrow = narrow.with_columns(hottest_c=probes.max_horizontal(), coldest_c=probes.min_horizontal())
+            narrow = narrow.with_columns(
+                hottest_c=probes.max_horizontal(), coldest_c=probes.min_horizontal()
+            )
             ranges |= {"hottest_c": settings.temp_c, "coldest_c": settings.temp_c}
         named = {
             f"{name} outside {low:g} to {high:g}": expect.ExpectColumnValuesToBeBetween(
@@ -54,7 +56,9 @@ class Expectations:
             for name, (low, high) in ranges.items()
         }
         named["no time"] = expect.ExpectColumnValuesToNotBeNull(column="time")
-        named["duplicate or out of order"] = expect.ExpectColumnValuesToBeBetween(column="step", min_value=1)
+        named["duplicate or out of order"] = expect.ExpectColumnValuesToBeBetween(
+            column="step", min_value=1
+        )
         reasons = np.full(table.height, None, dtype=object)
         for name, result in self._check(narrow, named, "BOOLEAN_ONLY").items():
             if result.success:

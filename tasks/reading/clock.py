@@ -203,8 +203,9 @@ class Clock:
         sane = clock.is_between(datetime(1970, 1, 1), datetime(2200, 1, 1)).fill_null(False)
         clock = clock.set(~sane, None)
         early, late = (
-            clock.dt.replace_time_zone(zone, ambiguous=which, non_existent="null")
-            .dt.convert_time_zone("UTC")
+            clock.dt.replace_time_zone(
+                zone, ambiguous=which, non_existent="null"
+            ).dt.convert_time_zone("UTC")
             for which in ("earliest", "latest")
         )
         both = pl.DataFrame({"time": early, LATER: late})

@@ -141,7 +141,9 @@ class Decoder:
         if not (named := re.search(pattern, self.source.name)):
             return []
         nominal = float(named[1].replace("n", "-"))
-        reason = f"{target} is {nominal:g}, from the file's name, where the column lacks or belies it"
+        reason = (
+            f"{target} is {nominal:g}, from the file's name, where the column lacks or belies it"
+        )
         self.notes.say(self.label, "assumed", reason)
         near = (pl.col(target) - nominal).abs() <= NOMINAL_TOLERANCE_K
         return [pl.when(near).then(target).otherwise(nominal).alias(target)]

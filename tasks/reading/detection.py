@@ -150,7 +150,9 @@ def _ambient_unit(table: RawTable, binding: Binding) -> str | None:
     """The unit that puts the air clearly nearest to the pack at its coolest."""
     bound, apart_k = binding["ambient_c"], {}
     for unit in bound.column.unit_choices:
-        unbounded = replace(bound, unit=unit, column=bound.column.model_copy(update={"valid": None}))
+        unbounded = replace(
+            bound, unit=unit, column=bound.column.model_copy(update={"valid": None})
+        )
         trial = binding | {"ambient_c": unbounded}
         readings = read_measures(Cells(table, Notes()), trial, table.sample)
         air_c, pack_c = readings["ambient_c"].drop_nulls(), _pack_c(readings).drop_nulls()
@@ -158,4 +160,6 @@ def _ambient_unit(table: RawTable, binding: Binding) -> str | None:
             return None
         apart_k[unit] = abs(np.median(air_c.to_numpy()) - pack_c.to_numpy().min())
     best, *others = sorted(apart_k, key=apart_k.__getitem__)
-    return best if all(apart_k[unit] > apart_k[best] + CLEARLY_NEARER_K for unit in others) else None
+    return (
+        best if all(apart_k[unit] > apart_k[best] + CLEARLY_NEARER_K for unit in others) else None
+    )

@@ -79,7 +79,8 @@ def _check_current_sign(rows: pl.DataFrame, notes: Notes) -> None:
         return
     known = rows.select(pl.col("time").to_physical(), "current_a", "soc_pct").drop_nulls()
     spans = known.group_by(pl.col("time") // (SOC_SPAN_S * MICROSECONDS)).agg(
-        agreement=-pl.col("current_a").mean() * (pl.col("soc_pct").last() - pl.col("soc_pct").first())
+        agreement=-pl.col("current_a").mean()
+        * (pl.col("soc_pct").last() - pl.col("soc_pct").first())
     )
     agreement = spans["agreement"].to_numpy()
     if agreement.sum() < -0.5 * np.abs(agreement).sum():

@@ -28,7 +28,9 @@ Files = Iterable[tuple[Path, ReadOptions]]
 CONTEXT_ROWS = 2000
 
 
-def read_blocks(files: Files, formats: Mapping[str, Format], notes: Notes) -> Iterator[pl.DataFrame]:
+def read_blocks(
+    files: Files, formats: Mapping[str, Format], notes: Notes
+) -> Iterator[pl.DataFrame]:
     """Blocks of bounded size with the same columns, each of one vehicle, in order.
 
     Every file is checked before the first block is given.
@@ -45,7 +47,9 @@ def read_frame(
         raise InputError("telemetry: the table has no rows. Pass at least one.")
     raw = in_memory("telemetry", table.columns, table)
     source = Source(Path(), "telemetry", "telemetry", Path())
-    return _blocks(Decoder(source, raw, detect(raw, formats, options), options, notes).chunks(), notes)
+    return _blocks(
+        Decoder(source, raw, detect(raw, formats, options), options, notes).chunks(), notes
+    )
 
 
 def by_vehicle(blocks: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
@@ -86,7 +90,7 @@ def _decode_source(
             notes.say(table.label, "warning", "this sheet holds no telemetry and was skipped")
             continue
         if found.declared.joins and table.separator is None:
-            table = open_matlab(source, found.declared.joins)  # noqa: PLW2901
+            table = open_matlab(source, found.declared.joins)
             found = detect(table, formats, options)
         yield from Decoder(source, table, found, options, notes).chunks()
     if len(unknown) == len(tables):
@@ -102,12 +106,16 @@ def _blocks(chunks: Iterable[pl.DataFrame], notes: Notes) -> Iterator[pl.DataFra
         if len(dead) == len(probe_columns(spool.readings)):
             dead = []
         elif dead:
-            notes.say("all files", "assumed", f"no probe in slots without a reading: {shortlist(dead)}")
+            notes.say(
+                "all files", "assumed", f"no probe in slots without a reading: {shortlist(dead)}"
+            )
         schema = telemetry_schema(name for name in spool.readings if name not in dead)
         before = None
         for rows in spool.blocks():
             if before is not None and before["vehicle"][0] != rows["vehicle"][0]:
                 before = None
-            block = tidy(conform(rows, pl.Schema({**schema, FROM_BMS: pl.Boolean()})), before, notes)
+            block = tidy(
+                conform(rows, pl.Schema({**schema, FROM_BMS: pl.Boolean()})), before, notes
+            )
             before = block.tail(CONTEXT_ROWS)
             yield block

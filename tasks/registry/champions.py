@@ -51,7 +51,10 @@ def lineup(job: Job, before: date | None = None) -> Lineup:
             if CHAMPION in model.aliases:
                 version = store.client.get_model_version(model.name, model.aliases[CHAMPION])
                 version = _as_it_stood(store, version, before) if before else version
-                folders[probe], versions[model.name] = _fetched(store, version), str(version.version)
+                folders[probe], versions[model.name] = (
+                    _fetched(store, version),
+                    str(version.version),
+                )
     core_folder = folders.pop(None, None)
     return Lineup({str(probe): folder for probe, folder in folders.items()}, core_folder, versions)
 
@@ -92,4 +95,6 @@ def no_champion(job: Job, what: str) -> InputError:
         remedy = "Models trained with decompose.centred read the future and are never registered"
     elif what == "core":
         remedy += "; the fleet needs a measured core_c or a `cell` in params"
-    return InputError(f"{job.workspace.root}: fleet '{job.fleet.name}' has no {what} champion. {remedy}.")
+    return InputError(
+        f"{job.workspace.root}: fleet '{job.fleet.name}' has no {what} champion. {remedy}."
+    )

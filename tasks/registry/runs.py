@@ -32,8 +32,12 @@ def log_run(
 ) -> str:
     """`metrics` are name, value and step."""
     entities, now_ms = store.mlflow.entities, int(time.time() * 1000)
-    run_id = store.client.create_run(store.experiment(fleet), tags=dict(tags), run_name=name).info.run_id
-    store.client.log_batch(run_id, params=[entities.Param(k, str(v)[:5000]) for k, v in params.items()])
+    run_id = store.client.create_run(
+        store.experiment(fleet), tags=dict(tags), run_name=name
+    ).info.run_id
+    store.client.log_batch(
+        run_id, params=[entities.Param(k, str(v)[:5000]) for k, v in params.items()]
+    )
     logged = [entities.Metric(k, v, now_ms, step) for k, v, step in metrics if v is not None]
     for at in range(0, len(logged), BATCH):
         store.client.log_batch(run_id, metrics=logged[at : at + BATCH])
@@ -71,7 +75,11 @@ def log_model_run(
     store.client.log_dict(run_id, {"folds": fits}, "folds.json")
     for fit in fits:
         for trial in fit.get("trials", ()):
-            nested = {"mlflow.parentRunId": run_id, "state": trial["state"], "fold": str(fit["fold"])}
+            nested = {
+                "mlflow.parentRunId": run_id,
+                "state": trial["state"],
+                "fold": str(fit["fold"]),
+            }
             title = f"{name} fold {fit['fold']} trial {trial['number']}"
             log_run(store, fleet, title, trial["settings"], [("loss", trial["loss"], 0)], nested)
     return run_id

@@ -22,7 +22,9 @@ class ServedModel:
 
     def predict(self, model_input: Any, params: Any = None) -> Any:
         """The probe's forecasts from each vehicle's last row, or the core for every row."""
-        return pl.concat(map(self._answer, by_vehicle(telemetry(model_input, None, {})))).to_pandas()
+        return pl.concat(
+            map(self._answer, by_vehicle(telemetry(model_input, None, {})))
+        ).to_pandas()
 
     def _answer(self, table: pl.DataFrame) -> pl.DataFrame:
         if self.probe is None:
@@ -31,4 +33,8 @@ class ServedModel:
             return CoreChampion(self.bundle).estimate(table, "telemetry")
         champions, frames = Champions({}, self.bundle), to_frames(table)
         origin_us = choose_origins(frames, champions, None)
-        return forecast_vehicle(table["vehicle"][0], frames, origin_us, champions).table().filter(probe=self.probe)
+        return (
+            forecast_vehicle(table["vehicle"][0], frames, origin_us, champions)
+            .table()
+            .filter(probe=self.probe)
+        )

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlparse
 
+from filelock import FileLock
+
 from tasks.environment import keep_quiet
 from tasks.errors import InputError
 from tasks.files import text_sha256
@@ -22,7 +24,9 @@ ARTIFACTS = "mlruns"
 def tracking_uri(workspace: Workspace) -> str:
     path = str(workspace.root / "mlflow.db")
     if "MLFLOW_TRACKING_URI" not in os.environ and re.search(r"[?#%]", path):
-        raise InputError(f"{workspace.root}: MLflow cannot keep its store under a path with ?, # or %. Rename it.")
+        raise InputError(
+            f"{workspace.root}: MLflow cannot keep its store under a path with ?, # or %. Rename it."
+        )
     return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{path}"
 
 
@@ -36,7 +40,11 @@ def model_name(fleet: str, probe: str | None) -> str:
 def safe_text(text: str) -> str:
     """The text, changed only if MLflow would refuse it in a name."""
     safe = re.sub(r"[^\w\-. ]", "_", text)
-    return text if safe == text and ".." not in text else f"{safe.replace('.', '_')}-{text_sha256(text)[:8]}"
+    return (
+        text
+        if safe == text and ".." not in text
+        else f"{safe.replace('.', '_')}-{text_sha256(text)[:8]}"
+    )
 
 
 class Store:
@@ -47,7 +55,10 @@ class Store:
         for name in ("mlflow", "alembic"):
             logging.getLogger(name).setLevel(logging.ERROR)
         self.workspace, self.uri, self.mlflow = workspace, tracking_uri(workspace), mlflow
-        self.client = mlflow.MlflowClient(self.uri, self.uri)
+        # A new store makes its tables on first use, which two processes must not do at once.
+        workspace.private.mkdir(exist_ok=True)
+        with FileLock(workspace.private / "store.lock"):
+            self.client = mlflow.MlflowClient(self.uri, self.uri)
 
     @staticmethod
     def exists(workspace: Workspace) -> bool:
@@ -71,7 +82,9 @@ class Store:
         """The fleet's registered models by probe."""
         found, token = [], None
         while True:
-            page = self.client.search_registered_models(f"tags.fleet = '{fleet}'", 1000, page_token=token)
+            page = self.client.search_registered_models(
+                f"tags.fleet = '{fleet}'", 1000, page_token=token
+            )
             found += page
             if not (token := page.token):
                 return {model.tags.get("probe"): model for model in found}

@@ -28,7 +28,9 @@ def active_run(store: Store, fleet: str, name: str, tags: Mapping[str, str]) -> 
     before = mlflow.get_tracking_uri()
     mlflow.set_tracking_uri(store.uri)
     try:
-        with mlflow.start_run(experiment_id=store.experiment(fleet), run_name=name, tags=dict(tags)) as run:
+        with mlflow.start_run(
+            experiment_id=store.experiment(fleet), run_name=name, tags=dict(tags)
+        ) as run:
             yield str(run.info.run_id)
     finally:
         mlflow.set_tracking_uri(before)
@@ -56,7 +58,12 @@ def crown(
     hidden = {"digest": folder_sha256(bundle), "replaced": str(former or "")}
     description = _description(shown)
     version = client.create_model_version(
-        name, logged.model_uri, run_id, tags | hidden, description=description, model_id=logged.model_id
+        name,
+        logged.model_uri,
+        run_id,
+        tags | hidden,
+        description=description,
+        model_id=logged.model_id,
     ).version
     if former:
         client.set_registered_model_alias(name, PREVIOUS, former)

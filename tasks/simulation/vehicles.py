@@ -38,7 +38,10 @@ def _activity(random: np.random.Generator, rows: int) -> tuple[np.ndarray, ...]:
         charges = level < 45
         length = int(random.integers(150, 400))
         if charges:
-            kmh, amps = np.zeros(length), -random.choice([20, 90, 140]) * np.linspace(1, 0.6, length)
+            kmh, amps = (
+                np.zeros(length),
+                -random.choice([20, 90, 140]) * np.linspace(1, 0.6, length),
+            )
         else:
             cruise = random.choice([35, 70, 110])
             goals = np.repeat(cruise * random.uniform(-0.2, 1.4, length // 8 + 2), 8)

@@ -16,7 +16,9 @@ HEADLINE = ("rmse", "persistence_rmse", "mae", "persistence_mae")
 COVERED = pl.col("actual_c").is_between("lower_c", "upper_c")
 
 
-def write_results(job: Job, folder: Path, contest: Contest | None, core_board: pl.DataFrame | None) -> None:
+def write_results(
+    job: Job, folder: Path, contest: Contest | None, core_board: pl.DataFrame | None
+) -> None:
     """The files under results/, and in the stage's folder what later stages need of them."""
     boards, champions = [], []
     metrics: dict[str, Any] = {"simulated": job.fleet.simulated}
@@ -25,10 +27,21 @@ def write_results(job: Job, folder: Path, contest: Contest | None, core_board: p
         boards.append(contest.leaderboard())
         holdout = contest.holdout()
         write_table(holdout, folder / "holdout.parquet")
-        chosen = pl.DataFrame({"probe": list(contest.champions), "model": list(contest.champions.values())})
-        errors = boards[0].filter(split="folds").select("probe", "model", "horizon_s", *HEADLINE, "rmse_skill")
-        champions.append(chosen.join(errors, on=["probe", "model"], how="left", maintain_order="left_right"))
-        whole = boards[0].filter(pl.col("probe").is_null(), pl.col("vehicle").is_null(), model=CHAMPIONS)
+        write_table(contest.error_sample(), folder / "model_errors.parquet")
+        chosen = pl.DataFrame(
+            {"probe": list(contest.champions), "model": list(contest.champions.values())}
+        )
+        errors = (
+            boards[0]
+            .filter(split="folds")
+            .select("probe", "model", "horizon_s", *HEADLINE, "rmse_skill")
+        )
+        champions.append(
+            chosen.join(errors, on=["probe", "model"], how="left", maintain_order="left_right")
+        )
+        whole = boards[0].filter(
+            pl.col("probe").is_null(), pl.col("vehicle").is_null(), model=CHAMPIONS
+        )
         by_horizon = whole.filter(split="folds").select("horizon_s", *HEADLINE, "rmse_skill")
         metrics |= _forecast_metrics(whole, holdout)
         write_json(folder / "specs.json", contest.specs)
@@ -55,7 +68,9 @@ def _forecast_metrics(whole: pl.DataFrame, holdout: pl.DataFrame) -> dict[str, A
     metrics: dict[str, Any] = {}
     for row in whole.iter_rows(named=True):
         metrics.setdefault(row["split"], {})[f"{row['horizon_s']}s"] = {n: row[n] for n in HEADLINE}
-    covered = holdout.filter(~pl.col("grave")).group_by("horizon_s").agg(covered=COVERED.mean().round(4))
+    covered = (
+        holdout.filter(~pl.col("grave")).group_by("horizon_s").agg(covered=COVERED.mean().round(4))
+    )
     for horizon_s, share in covered.iter_rows():
         metrics["holdout"][f"{horizon_s}s"]["covered"] = share
     return metrics

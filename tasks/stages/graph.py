@@ -23,7 +23,9 @@ class Stage(NamedTuple):
 
 _RECIPE = ("clean", "resample", "features", "decompose", "window")
 STAGES = {
-    "ingest": Stage("tasks.stages.ingest", ("raw",), ("formats",), ("read", "files", "vehicles", "until")),
+    "ingest": Stage(
+        "tasks.stages.ingest", ("raw",), ("formats",), ("read", "files", "vehicles", "until")
+    ),
     "validate": Stage("tasks.stages.validate", ("ingest",), ("validate",)),
     "clean": Stage("tasks.stages.signals", ("validate",), ("clean", "resample.gap_s")),
     "resample": Stage("tasks.stages.signals", ("clean",), ("resample",)),
@@ -49,7 +51,9 @@ STAGES = {
         ("leaderboard.csv", "champions.csv"),
     ),
     "register": Stage("tasks.stages.register", ("train", "evaluate")),
-    "score": Stage("tasks.stages.score", ("ingest", "evaluate", "register"), ("alarms", "core.alarms")),
+    "score": Stage(
+        "tasks.stages.score", ("ingest", "evaluate", "register"), ("alarms", "core.alarms")
+    ),
     "report": Stage(
         "tasks.stages.report",
         ("ingest", "validate", "clean", "decompose", "window", "train", "evaluate", "score"),
@@ -63,7 +67,11 @@ STAGES = {
 
 def dvc_yaml() -> str:
     stages: dict[str, Any] = {
-        "prepare": {"cmd": "packtherm stage", "always_changed": True, "outs": [_uncached("data/prepare")]}
+        "prepare": {
+            "cmd": "packtherm stage",
+            "always_changed": True,
+            "outs": [_uncached("data/prepare")],
+        }
     }
     for name, stage in STAGES.items():
         do: dict[str, Any] = {"cmd": "packtherm stage"}
@@ -76,7 +84,12 @@ def dvc_yaml() -> str:
         do["outs"] += [_uncached(f"results/${{key}}/{file}") for file in stage.results]
         if name == "evaluate":
             do["metrics"] = [_uncached("results/${key}/metrics.json")]
-            shown = {"cache": False, "x": "horizon_s", "y": "rmse_skill", "title": "Skill by horizon"}
+            shown = {
+                "cache": False,
+                "x": "horizon_s",
+                "y": "rmse_skill",
+                "title": "Skill by horizon",
+            }
             do["plots"] = [{"results/${key}/error_by_horizon.csv": shown}]
         if name == "register":
             do["always_changed"] = True

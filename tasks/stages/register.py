@@ -26,17 +26,26 @@ def register(job: Job) -> None:
     wanted = {} if job.fleet.leaks else _wanted(source)
     registered = store.registered(fleet)
     digests = {folder: folder_sha256(folder) for folder, _ in wanted.values()}
-    due = [p for p, (folder, _) in wanted.items() if not _is_current(store, registered.get(p), digests[folder])]
+    due = [
+        p
+        for p, (folder, _) in wanted.items()
+        if not _is_current(store, registered.get(p), digests[folder])
+    ]
     if due:
         job.say(f"register: {len(due)} champions")
         with active_run(store, fleet, CHAMPIONS, {"simulated": str(job.fleet.simulated)}) as run_id:
             for probe in due:
                 crown(store, run_id, fleet, probe, *wanted[probe])
-                store.client.set_registered_model_tag(model_name(fleet, probe), APPLIED, digests[wanted[probe][0]])
+                store.client.set_registered_model_tag(
+                    model_name(fleet, probe), APPLIED, digests[wanted[probe][0]]
+                )
     if job.fleet.leaks:
         job.say("register: nothing, as decompose.centred lets these models read the future")
     with atomic_folder(job.data("register")) as folder:
-        write_json(folder / "models.json", {model_name(fleet, p): digests[f] for p, (f, _) in wanted.items()})
+        write_json(
+            folder / "models.json",
+            {model_name(fleet, p): digests[f] for p, (f, _) in wanted.items()},
+        )
 
 
 def _is_current(store: Store, model: Any, digest: str) -> bool:
@@ -59,7 +68,11 @@ def _wanted(source: Path) -> dict[str | None, tuple[Path, dict[str, Any]]]:
             suffix += "_against_" + row["target"].replace(" ", "_")
         else:
             entry = (source / CHAMPIONS / row["model"], {"why": "Chosen on the folds."})
-            facts, suffix, peer = wanted.setdefault(row["probe"], entry)[1], f"{row['horizon_s']}s", "persistence"
+            facts, suffix, peer = (
+                wanted.setdefault(row["probe"], entry)[1],
+                f"{row['horizon_s']}s",
+                "persistence",
+            )
         if row["rmse"] is not None:
             facts |= {f"rmse_{suffix}": row["rmse"], f"{peer}_rmse_{suffix}": row[f"{peer}_rmse"]}
     return wanted
@@ -78,7 +91,9 @@ def _log_runs(job: Job, store: Store, digest: str) -> None:
     }
     tags = {"fleet": job.fleet.name, "simulated": str(job.fleet.simulated), "data_hash": data_hash}
     tags |= {"reads_the_future": str(job.fleet.leaks)}
-    candidates = [(name, name, spec, ~is_core) for name, spec in read_json(source / "specs.json", {}).items()]
+    candidates = [
+        (name, name, spec, ~is_core) for name, spec in read_json(source / "specs.json", {}).items()
+    ]
     core_specs = read_json(trained / "core.json", {"specs": {}})["specs"]
     candidates += [(f"core.{name}", name, spec, is_core) for name, spec in core_specs.items()]
     for title, name, spec, which in candidates:

@@ -31,7 +31,9 @@ def score(job: Job) -> None:
             if champions:
                 frames = to_frames(table)
                 origin_us = choose_origins(frames, champions, None)
-                forecasts.append(forecast_vehicle(table["vehicle"][0], frames, origin_us, champions).table())
+                forecasts.append(
+                    forecast_vehicle(table["vehicle"][0], frames, origin_us, champions).table()
+                )
             try:
                 estimates = core.estimate(table, str(job.data("raw"))) if core else None
             except InputError as error:
@@ -49,7 +51,9 @@ def _champions(job: Job) -> Champions | None:
     source = job.data("evaluate")
     if job.fleet.leaks or not (source / CHAMPIONS).exists():
         return None
-    bundles = {folder.name: Bundle.load(folder) for folder in sorted((source / CHAMPIONS).iterdir())}
+    bundles = {
+        folder.name: Bundle.load(folder) for folder in sorted((source / CHAMPIONS).iterdir())
+    }
     rows = pl.read_parquet(source / "champions.parquet", glob=False)
     rows = rows.filter(pl.col("inputs").is_null()) if "inputs" in rows else rows
     by_probe = {probe: bundles[name] for probe, name in rows.select("probe", "model").iter_rows()}

@@ -17,7 +17,9 @@ from tasks.workspace import Job
 def clean(job: Job) -> None:
     recipe = job.fleet.recipe()
     gap_s = recipe["resample"]["gap_s"]
-    _each_vehicle(job, "validate", "clean", lambda rows: cleaning.clean(rows, recipe["clean"], gap_s))
+    _each_vehicle(
+        job, "validate", "clean", lambda rows: cleaning.clean(rows, recipe["clean"], gap_s)
+    )
 
 
 def resample(job: Job) -> None:
@@ -34,7 +36,9 @@ def features(job: Job) -> None:
 def decompose(job: Job) -> None:
     recipe = job.fleet.recipe()
     settings = (recipe["decompose"], recipe["resample"]["step_s"])
-    _each_vehicle(job, "features", "decompose", lambda rows: decomposition.decompose(rows, *settings))
+    _each_vehicle(
+        job, "features", "decompose", lambda rows: decomposition.decompose(rows, *settings)
+    )
 
 
 def _each_vehicle(job: Job, source: str, stage: str, kernel: Callable[[Frames], Frames]) -> None:

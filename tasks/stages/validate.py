@@ -24,7 +24,10 @@ def validate(job: Job) -> None:
         for path in job.vehicle_files("ingest"):
             table = without_unused_columns(pl.read_parquet(path, glob=False))
             reasons = expectations.reasons(table)
-            good, bad = table.filter(reasons.is_null()), table.with_columns(reasons).drop_nulls("reason")
+            good, bad = (
+                table.filter(reasons.is_null()),
+                table.with_columns(reasons).drop_nulls("reason"),
+            )
             if bad.height:
                 write_table(bad, folder / "set_aside" / path.name)
                 set_aside += bad.group_by("vehicle", "reason").len("rows").sort("reason").to_dicts()
@@ -78,4 +81,6 @@ def _insist_on_usable(job: Job, profile: pl.DataFrame, set_aside: list[dict[str,
             f"{worst['vehicle']}. Check the units with `packtherm read`, or widen `validate`."
         )
     if not profile["readings"].sum():
-        raise InputError(f"{where}: no probe has a valid reading. See `packtherm read` on its files.")
+        raise InputError(
+            f"{where}: no probe has a valid reading. See `packtherm read` on its files."
+        )

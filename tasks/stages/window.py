@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from tasks.files import atomic_folder, read_json, write_json
 from tasks.frames import to_frames
 from tasks.reading.reader import without_unused_columns
 from tasks.training import folds
-from tasks.training.origins import find_origins
+from tasks.training.origins import find_origins, stuck_spans
 from tasks.workspace import Job
 
 SHORTEST_MEMORY_S = 300
@@ -46,15 +45,21 @@ def _write_origins(job: Job, folder: Path) -> dict[str, Any]:
         if folds.are_enough(totals):
             break
         if memory_s <= shortest_s:
-            alarmed = " Most are inside alarms: see window.unlearnt_alarm_level." if unlearnt else ""
+            alarmed = (
+                " Most are inside alarms: see window.unlearnt_alarm_level." if unlearnt else ""
+            )
             raise InputError(
                 f"{job.data('raw')}: too little data for {settings.folds} folds: {totals[:, 0].sum()} "
                 f"origins leave as few as {totals[:, 1].min()} to learn from once purged.{alarmed} "
                 "Add some hours of data, or shorten window.horizons_s."
             )
         memory_s = max(shortest_s, memory_s // 2)
-    shortened = f", memory cut to {memory_s} s to fit the data" if memory_s < settings.memory_s else ""
-    job.say(f"window: {totals[:, 0].sum()} origins in {settings.folds} folds and a holdout{shortened}")
+    shortened = (
+        f", memory cut to {memory_s} s to fit the data" if memory_s < settings.memory_s else ""
+    )
+    job.say(
+        f"window: {totals[:, 0].sum()} origins in {settings.folds} folds and a holdout{shortened}"
+    )
     return {"memory_s": memory_s, "cells": cells, "origins_by_fold": totals[:, 0].tolist()}
 
 
@@ -64,23 +69,19 @@ def _try_memory(job: Job, folder: Path, memory_s: int) -> tuple[np.ndarray, int,
     faults = read_json(job.data("validate") / "quality.json")["faults"]
     totals, cells, normal = np.zeros((dealer.count + 1, 2), dtype=int), 0, 0
     for path in files:
-        telemetry = without_unused_columns(pl.read_parquet(job.data("ingest") / path.name, glob=False))
+        telemetry = without_unused_columns(
+            pl.read_parquet(job.data("ingest") / path.name, glob=False)
+        )
         grid = to_frames(pl.read_parquet(path, glob=False))
-        stuck = [
-            (_microseconds(one["start"]), _microseconds(one["end"]))
-            for one in faults
-            if (one["vehicle"], one["fault"]) == (telemetry["vehicle"][0], "stuck")
-        ]
+        stuck = stuck_spans(faults, telemetry["vehicle"][0])
         alarms = measured_alarms(telemetry, settings.alarms)
         origins = find_origins(grid, job.fleet.recipe(memory_s), alarms, stuck)
-        spans = (origins[name].to_physical().to_numpy() for name in ("origin", "first_us", "last_us"))
+        spans = (
+            origins[name].to_physical().to_numpy() for name in ("origin", "first_us", "last_us")
+        )
         origins = origins.hstack(dealer.assign(*spans))
         origins.write_parquet(folder / path.name)
         totals += folds.counts(origins, dealer.count)
         cells += origins.height * len(grid.probes)
         normal += int(origins["normal"].sum())
     return totals, cells, normal < totals[:, 0].sum() / 2
-
-
-def _microseconds(time: str) -> int:
-    return round(datetime.fromisoformat(time).timestamp() * 1e6)

@@ -37,7 +37,9 @@ def learnt_range_c(sample: Sample, origins: np.ndarray) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def guarded_forecast(model: Forecaster, sample: Sample, rows: np.ndarray, learnt_c: tuple[float, float]) -> np.ndarray:
+def guarded_forecast(
+    model: Forecaster, sample: Sample, rows: np.ndarray, learnt_c: tuple[float, float]
+) -> np.ndarray:
     """The change that would be served at these origins."""
     with threadpool_limits(1):
         raw_k = model.predict(sample.windows.take(rows))

@@ -24,7 +24,9 @@ class Folds:
         self._fewest_blocks = math.ceil(count / max(vehicles, 1))
         self._dealt = 0
 
-    def assign(self, time_us: np.ndarray, first_us: np.ndarray, last_us: np.ndarray) -> pl.DataFrame:
+    def assign(
+        self, time_us: np.ndarray, first_us: np.ndarray, last_us: np.ndarray
+    ) -> pl.DataFrame:
         """Each origin's `fold`, and `teaches`, whose bit k is set if it may teach fold k."""
         held_from = len(time_us) - math.ceil(len(time_us) * self.holdout_share)
         fold = np.full(len(time_us), PURGED)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -17,14 +19,18 @@ TEMPERATURE_ALARMS = ("over_temperature", "spread", "rate")
 
 
 def steps_ahead(recipe: Recipe) -> list[int]:
-    return [horizon_s // recipe["resample"]["step_s"] for horizon_s in recipe["window"]["horizons_s"]]
+    return [
+        horizon_s // recipe["resample"]["step_s"] for horizon_s in recipe["window"]["horizons_s"]
+    ]
 
 
 def reach_s(recipe: Recipe) -> float:
     """The age of the oldest probe reading that can affect an origin's inputs."""
     memory_s = recipe["window"]["memory_s"]
     if "parts" in recipe["window"]["inputs"]:
-        memory_s = max(memory_s, recipe["window"]["lookback_s"] + decomposition.reach_s(recipe["decompose"]))
+        memory_s = max(
+            memory_s, recipe["window"]["lookback_s"] + decomposition.reach_s(recipe["decompose"])
+        )
     cleaning_s = 0 if recipe["clean"]["method"] == "none" else recipe["clean"]["reach_s"]
     return memory_s + recipe["resample"]["step_s"] + recipe["resample"]["gap_s"] + cleaning_s
 
@@ -49,7 +55,10 @@ def find_origins(
 
     hot = alarms.filter(pl.col("kind").is_in(TEMPERATURE_ALARMS))
     grave = _overlap(first_us, last_us, _spans(hot.filter(level=1)))
-    unlearnt = [*_spans(hot.filter(pl.col("level") <= (window["unlearnt_alarm_level"] or 0))), *stuck]
+    unlearnt = [
+        *_spans(hot.filter(pl.col("level") <= (window["unlearnt_alarm_level"] or 0))),
+        *stuck,
+    ]
     normal = ~_overlap(time_us, time_us, unlearnt) & ~grave
     if window["unlearnt_alarm_level"] is None:
         grave, normal = np.zeros_like(grave), ~_overlap(time_us, time_us, stuck)
@@ -59,11 +68,25 @@ def find_origins(
     )
 
 
+def stuck_spans(faults: Iterable[Mapping[str, Any]], vehicle: str) -> list[tuple[int, int]]:
+    return [
+        (_microseconds(one["start"]), _microseconds(one["end"]))
+        for one in faults
+        if (one["vehicle"], one["fault"]) == (vehicle, "stuck")
+    ]
+
+
+def _microseconds(time: datetime | str) -> int:
+    return round(datetime.fromisoformat(str(time)).timestamp() * MICROSECONDS)
+
+
 def _spans(alarms: pl.DataFrame) -> list[tuple[int, int]]:
     return alarms.select(pl.col("start", "end").to_physical().fill_null(2**62)).rows()
 
 
-def _overlap(first_us: np.ndarray, last_us: np.ndarray, spans: Sequence[tuple[int, int]]) -> np.ndarray:
+def _overlap(
+    first_us: np.ndarray, last_us: np.ndarray, spans: Sequence[tuple[int, int]]
+) -> np.ndarray:
     touched = np.zeros(len(first_us), dtype=bool)
     for start_us, end_us in spans:
         touched |= (last_us >= start_us) & (first_us < end_us)

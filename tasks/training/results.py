@@ -19,7 +19,9 @@ from tasks.workspace import Job
 def stage_sample(job: Job, scratch: Path) -> None:
     sample = fleet_sample(job)
     if not folds.are_enough(folds.counts(sample.origins, job.fleet.settings.window.folds)):
-        raise InputError("params.yaml: train.max_rows leaves too few origins for the folds. Raise it.")
+        raise InputError(
+            "params.yaml: train.max_rows leaves too few origins for the folds. Raise it."
+        )
     sample.save(scratch)
 
 

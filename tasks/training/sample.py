@@ -59,7 +59,9 @@ def vehicle_sample(vehicle: str, grid: Frames, origins: pl.DataFrame, recipe: Re
     inputs = build_inputs(grid, rows, recipe)
     change_k = future_change(grid, rows, steps_ahead(recipe))
     cells = {
-        "change_k": np.take_along_axis(change_k, inputs.slots[..., None], axis=1).astype(np.float32),
+        "change_k": np.take_along_axis(change_k, inputs.slots[..., None], axis=1).astype(
+            np.float32
+        ),
         "last_c": inputs.last_c,
         "probe": inputs.slots.astype(np.int16),
         **inputs.situation,
@@ -83,7 +85,9 @@ def join_samples(parts: Sequence[Sample]) -> Sample:
         return joined
 
     arrays = {
-        name: (padded if name in BY_SLOT else np.concatenate)([getattr(p.windows, name) for p in parts])
+        name: (padded if name in BY_SLOT else np.concatenate)(
+            [getattr(p.windows, name) for p in parts]
+        )
         for name in ARRAYS
     }
     cells = {name: padded([part.cells[name] for part in parts]) for name in parts[0].cells}

@@ -61,7 +61,9 @@ def best_settings(
     if len(done) < search.trials and (left_s is None or left_s > 0):
         study.optimize(objective, search.trials - len(done), left_s, catch=ValueError)
     if not study.get_trials(states=[TrialState.COMPLETE]):
-        raise InputError(f"params.yaml: search: no trial of {spec['model']} gave a result. Narrow its space.")
+        raise InputError(
+            f"params.yaml: search: no trial of {spec['model']} gave a result. Narrow its space."
+        )
     trials = [
         {"number": one.number, "state": one.state.name, "loss": one.value, **one.user_attrs}
         for one in study.get_trials(states=FINISHED)

@@ -1,0 +1,1 @@
+"""Champions as ONNX, for devices with only numpy and onnxruntime."""

@@ -1,0 +1,1 @@
+"""The parts of the nightly job. `flows.nightly` puts them in order."""

@@ -1,0 +1,1 @@
+"""Offline HTML pages. They load nothing, and users' text stays text."""
