@@ -50,7 +50,9 @@ def all_fleets(root: Path, day: date | None) -> list[str]:
             name = job.fleet.name
             with _survived(problems[name], f"fleet {name}"):
                 many = part is score_flow and _is_large(job)
-                problems[name] += part.with_options(task_runner=task_runner(workspace, many))(root, name, day)
+                problems[name] += part.with_options(task_runner=task_runner(workspace, many))(
+                    root, name, day
+                )
     for job in jobs:
         for problem in dict.fromkeys(problems[job.fleet.name]):
             job.say(f"problem: {problem}")
@@ -68,7 +70,9 @@ def score_flow(root: Path, fleet: str, day: date | None) -> list[str]:
     intake = Intake(job)
     with _survived(problems, "raw files"):
         provide_raw_files(job)
-        for future in [step(take_in).submit(root, fleet, some) for some in _batches(intake.new_files())]:
+        for future in [
+            step(take_in).submit(root, fleet, some) for some in _batches(intake.new_files())
+        ]:
             for name, outcome in future.result().items():
                 intake.note(name, outcome)
     intake.save()
@@ -90,8 +94,9 @@ def _score(night: Night, intake: Intake, problems: list[str]) -> None:
     root, fleet, record = night.job.workspace.root, night.job.fleet.name, night.record()
     vehicles, too_late = scoring.vehicles_due(night, intake)
     late = {vehicle: since for vehicle, since in vehicles.items() if since < str(night.day)}
-    fingerprint, news = scoring.fingerprint(night, intake), too_late or any(
-        intake.pending.get(vehicle, ["9"])[0] < str(night.day) for vehicle in late
+    fingerprint, news = (
+        scoring.fingerprint(night, intake),
+        too_late or any(intake.pending.get(vehicle, ["9"])[0] < str(night.day) for vehicle in late),
     )
     champions = Lineup({}, None, {})
     with _survived(problems, "champions"):
@@ -102,9 +107,15 @@ def _score(night: Night, intake: Intake, problems: list[str]) -> None:
         intake.settle(night.day, ())
         return
     with scratch_folder(night.job.workspace, f"night-{fleet}") as scratch:
-        batches = {scratch / str(at): dict(some) for at, some in enumerate(_batches(list(vehicles.items())))}
+        batches = {
+            scratch / str(at): dict(some)
+            for at, some in enumerate(_batches(list(vehicles.items())))
+        }
         score = step(scoring.score_batch, retries=1)
-        futures = [score.submit(root, fleet, night.day, some, champions, stem) for stem, some in batches.items()]
+        futures = [
+            score.submit(root, fleet, night.day, some, champions, stem)
+            for stem, some in batches.items()
+        ]
         verdicts: list[Verdict] = []
         for at, (some, future) in enumerate(zip(batches.values(), futures, strict=True), 1):
             try:
@@ -114,12 +125,20 @@ def _score(night: Night, intake: Intake, problems: list[str]) -> None:
             if at % 8 == 0:
                 night.job.say(f"{night.day}: {len(verdicts)} of {len(vehicles)} vehicles")
         scoring.write_alarms(night, verdicts)
-        problems = [*problems, *dict.fromkeys(one for verdict in verdicts for one in verdict.problems)]
+        problems = [
+            *problems,
+            *dict.fromkeys(one for verdict in verdicts for one in verdict.problems),
+        ]
         drift = {}
         with _survived(problems, "forecast table"):
             scoring.write_large_tables(night, list(batches))
             drift = scoring.drift_report(night, verdicts, champions)
-    facts = {"late": late, "too_late": too_late, "champions": dict(champions.versions), "drift": drift}
+    facts = {
+        "late": late,
+        "too_late": too_late,
+        "champions": dict(champions.versions),
+        "drift": drift,
+    }
     night.update(fingerprint=fingerprint, problems=problems, notes=intake.notes(night.day), **facts)
     intake.settle(night.day, [one.vehicle for one in verdicts if not one.alarms_judged])
 
@@ -130,9 +149,14 @@ def retrain_flow(root: Path, fleet: str, day: date | None) -> list[str]:
     night = Night(job, due_days(job, day)[0][-1])
     record = night.record()
     # Only the latest night may move an alias, and only once.
-    due = record.get("champions") and "decisions" not in record and night.day == scored_days(job)[-1]
+    due = (
+        record.get("champions") and "decisions" not in record and night.day == scored_days(job)[-1]
+    )
     if due and job.fleet.settings.nightly.retrain:
-        with _survived(problems, "retraining"), scratch_folder(job.workspace, f"night-{fleet}") as scratch:
+        with (
+            _survived(problems, "retraining"),
+            scratch_folder(job.workspace, f"night-{fleet}") as scratch,
+        ):
             served: dict[Path, list[str]] = {}
             for probe, folder in lineup(job).folders.items():
                 served.setdefault(folder, []).append(probe)
@@ -142,9 +166,13 @@ def retrain_flow(root: Path, fleet: str, day: date | None) -> list[str]:
                 )
                 for folder, probes in served.items()
             }
-            decisions = retraining.promote(night, {out: one.result() for out, one in futures.items()})
+            decisions = retraining.promote(
+                night, {out: one.result() for out, one in futures.items()}
+            )
             night.update(decisions=decisions)
-            job.say(f"{night.day}: {sum(one['promoted'] for one in decisions)} of {len(decisions)} champions replaced")
+            job.say(
+                f"{night.day}: {sum(one['promoted'] for one in decisions)} of {len(decisions)} champions replaced"
+            )
         night.update(untrained=problems.copy())
         write_night_report(night)
     with _survived(problems, "pruning"):

@@ -41,7 +41,7 @@ MODELS = {
 }
 BLEND = "blend"
 
-_PLAIN = {"summaries": False, "huber": None, "optimizer": "adam", "schedule": "constant"}
+_PLAIN = {"summaries": False, "huber_k": None, "optimizer": "adam", "schedule": "constant"}
 _ALL_ROWS = {"max_rows": 10**9}
 # The papers' full settings. Madani et al. give only the window; the rest is ours.
 PRESETS: dict[str, dict[str, Any]] = {

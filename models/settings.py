@@ -13,6 +13,7 @@ Group = Literal[
     "history",
     "steps",
     "pack",
+    "peers",
     "load",
     "voltage",
     "parts",
@@ -65,9 +66,9 @@ class FastBoostedTrees(BoostedTrees):
 
 
 class Catboost(Tabular):
-    trees: PositiveInt = 300
+    trees: PositiveInt = 250
     depth: int = Field(6, ge=1, le=16)
-    learning_rate: PositiveFloat = 0.08
+    learning_rate: PositiveFloat = 0.09
     feature_share: float = Field(0.3, gt=0, le=1)
     l2: NonNegativeFloat = 30
 
@@ -94,13 +95,13 @@ class Network(ModelSettings, Training):
     max_rows: PositiveInt = 30_000
     layers: Widths = [32]
     dropout: Share = 0.1
-    # Errors beyond this many of persistence's RMSE count linearly; null is plain squared error.
-    huber: PositiveFloat | None = 3.0
+    # Errors beyond this many kelvin count linearly; null is plain squared error.
+    huber_k: PositiveFloat | None = 1.5
 
 
 class Mlp(Network):
-    max_rows: PositiveInt = 200_000
-    epochs: PositiveInt = 6
+    max_rows: PositiveInt = 300_000
+    epochs: PositiveInt = 5
     layers: Widths = [128, 128]
     weight_decay: NonNegativeFloat = 0.3
     validation_share: Share = 0.0
@@ -126,9 +127,10 @@ class Transformer(Network):
 
 
 class Bmpttery(Network):
-    max_rows: PositiveInt = 150_000
+    max_rows: PositiveInt = 250_000
     epochs: PositiveInt = 3
     batch_size: PositiveInt = 16
+    validation_share: Share = 0.0
     states: PositiveInt = 8
     expand: PositiveInt = 1
 

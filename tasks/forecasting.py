@@ -93,7 +93,16 @@ def forecast_vehicle(
     values = {name: np.full(shape, np.nan) for name in VALUES}
     names = [bundle.name for bundle in bundles]
     result = Forecasts(
-        vehicle, origin_us, probes, names, horizons_s, np.full(shape[:2], np.nan), values, np.full(shape, np.nan), {name: np.full(len(origin_us), np.nan) for name in WATCHED})
+        vehicle,
+        origin_us,
+        probes,
+        names,
+        horizons_s,
+        np.full(shape[:2], np.nan),
+        values,
+        np.full(shape, np.nan),
+        {name: np.full(len(origin_us), np.nan) for name in WATCHED},
+    )
     for sharing in by_recipe.values():
         recipe = sharing[0].content["recipe"]
         # The grid is shifted to pass through each origin, so that none is rounded.

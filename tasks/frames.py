@@ -10,7 +10,7 @@ import polars as pl
 from tasks.kernels.frames import Frames
 from tasks.tables import TIME, probes_of
 
-LAYERS = ("temp", "reported", "last", "trend", "seasonal", "residual")
+LAYERS = ("temp", "average", "reported", "last", "trend", "seasonal", "residual")
 
 
 def to_frames(table: pl.DataFrame) -> Frames:

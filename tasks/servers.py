@@ -24,25 +24,42 @@ STOP_S = 20
 def serve_until_stopped(workspace: Workspace, prefect_port: int, mlflow_port: int) -> None:
     schedule, store = workspace.params.defaults.nightly, tracking_uri(workspace)
     own_mlflow = not store.startswith(("http", "databricks"))
-    _check_ports({"--prefect-port": prefect_port} | ({"--mlflow-port": mlflow_port} if own_mlflow else {}))
+    _check_ports(
+        {"--prefect-port": prefect_port} | ({"--mlflow-port": mlflow_port} if own_mlflow else {})
+    )
     prefect_url = f"http://{HOST}:{prefect_port}"
     mlflow_url = f"http://{HOST}:{mlflow_port}" if own_mlflow else store
-    with workspace.lock("serve", "`packtherm serve` is running here already."), _Children(workspace) as children:
+    with (
+        workspace.lock("serve", "`packtherm serve` is running here already."),
+        _Children(workspace) as children,
+    ):
         children.environment |= {
             "PREFECT_API_URL": f"{prefect_url}/api",
             "PREFECT_HOME": str(workspace.private / "prefect-server"),
             "PREFECT_UI_STATIC_DIRECTORY": str(workspace.private / "prefect-server" / "ui"),
             "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
         }
-        children.start("prefect", "prefect", "server", "start", f"--host={HOST}", f"--port={prefect_port}")
+        children.start(
+            "prefect", "prefect", "server", "start", f"--host={HOST}", f"--port={prefect_port}"
+        )
         if own_mlflow:
-            Store(workspace)  # makes its tables, so that the server and a first night do not race to
-            where = (f"--host={HOST}", f"--port={mlflow_port}", "--workers=1", "--no-serve-artifacts")
+            Store(
+                workspace
+            )  # makes its tables, so that the server and a first night do not race to
+            where = (
+                f"--host={HOST}",
+                f"--port={mlflow_port}",
+                "--workers=1",
+                "--no-serve-artifacts",
+            )
             children.start("mlflow", "mlflow", "server", f"--backend-store-uri={store}", *where)
         if not children.wait_for(f"{prefect_url}/api/health"):
             return
         children.start("schedule", "packtherm", "schedule")
-        ready = [f"{prefect_url}/api/deployments/name/nightly/packtherm", *[f"{mlflow_url}/health"] * own_mlflow]
+        ready = [
+            f"{prefect_url}/api/deployments/name/nightly/packtherm",
+            *[f"{mlflow_url}/health"] * own_mlflow,
+        ]
         if all(map(children.wait_for, ready)):
             print(
                 f"Prefect  {prefect_url}\nMLflow   {mlflow_url}\n"
@@ -63,7 +80,9 @@ def _check_ports(ports: dict[str, int]) -> None:
             try:
                 probe.bind((HOST, port or -1))
             except (OSError, OverflowError):
-                raise InputError(f"port {port} on {HOST} is taken or not allowed. Choose another with {option}.") from None
+                raise InputError(
+                    f"port {port} on {HOST} is taken or not allowed. Choose another with {option}."
+                ) from None
 
 
 class _Children(ExitStack):
@@ -76,7 +95,9 @@ class _Children(ExitStack):
         self.stopping = threading.Event()
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-                self.callback(signal.signal, number, signal.signal(number, lambda *_: self.stopping.set()))
+                self.callback(
+                    signal.signal, number, signal.signal(number, lambda *_: self.stopping.set())
+                )
 
     def start(self, name: str, module: str, *arguments: str) -> None:
         logs = self.workspace.private / "logs"
@@ -99,7 +120,9 @@ class _Children(ExitStack):
             return False
         for name, process in self.processes.items():
             if process.poll() is not None:
-                raise RuntimeError(f"{name} stopped. See {self.workspace.private / 'logs' / name}.log.")
+                raise RuntimeError(
+                    f"{name} stopped. See {self.workspace.private / 'logs' / name}.log."
+                )
         return True
 
     def wait_for(self, url: str) -> bool:

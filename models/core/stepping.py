@@ -36,21 +36,36 @@ class CoreStep(nn.Module):
         surface_c = surface_c - model.surface_offset_k
         nearest_c = torch.where(surface_c.isnan(), air_c, surface_c)
         loaded_v = voltage_v + model.resistance_ohm * current_a
-        at_rest = [air_c, air_c, loaded_v, nearest_c, nearest_c, torch.zeros_like(state[THERMAL_STATES:])]
+        at_rest = [
+            air_c,
+            air_c,
+            loaded_v,
+            nearest_c,
+            nearest_c,
+            torch.zeros_like(state[THERMAL_STATES:]),
+        ]
         state = torch.where(state.isnan(), torch.cat(at_rest), state)
 
         rate, ocv_v = float(1 - np.exp(-model.step_s / model.ocv_memory_s)), state[2:3]
         resting = current_a * current_a * model.resistance_ohm < 1e-9
-        ocv_v = ocv_v + torch.where(resting, min(1.0, 10 * rate) * (voltage_v - ocv_v), rate * (loaded_v - ocv_v))
+        ocv_v = ocv_v + torch.where(
+            resting, min(1.0, 10 * rate) * (voltage_v - ocv_v), rate * (loaded_v - ocv_v)
+        )
         heat_w = (ocv_v + model.reversible_v) * current_a - power_w
         transition = torch.tensor(model.transition)
-        free, observed = (transition @ torch.cat([state[at : at + 2], heat_w, air_c]) for at in (0, 3))
+        free, observed = (
+            transition @ torch.cat([state[at : at + 2], heat_w, air_c]) for at in (0, 3)
+        )
         unseen, zero = surface_c.isnan(), torch.zeros_like(air_c)
-        observed = observed + torch.tensor(model.gain) * torch.where(unseen, zero, surface_c - observed[1:])
+        observed = observed + torch.tensor(model.gain) * torch.where(
+            unseen, zero, surface_c - observed[1:]
+        )
 
         signals = [heat_w, rms_a * rms_a, current_a]
         signals += [torch.where(unseen, zero, surface_c - free[1:])] * self.with_surface
         lags = state[THERMAL_STATES:].reshape(len(signals), -1) * self.keep
         lags = (lags + torch.cat(signals)[:, None] * (1 - self.keep)).flatten()
         core_c = (observed if self.with_surface else free)[:1] + model.core_offset_k
-        return core_c + (lags * self.line[:-1]).sum() + self.line[-1], torch.cat([free, ocv_v, observed, lags])
+        return core_c + (lags * self.line[:-1]).sum() + self.line[-1], torch.cat(
+            [free, ocv_v, observed, lags]
+        )

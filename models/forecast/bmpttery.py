@@ -31,7 +31,9 @@ class Bmpttery(NeuralModel[settings.Bmpttery]):
         self, windows: Windows, change_k: np.ndarray
     ) -> tuple[list[np.ndarray], np.ndarray]:
         origins = np.flatnonzero(~np.isnan(change_k).all(axis=(1, 2)))
-        most = max(2, int(self.settings.max_rows / max(windows.present.sum(axis=1).mean(), LEAST_PACK)))
+        most = max(
+            2, int(self.settings.max_rows / max(windows.present.sum(axis=1).mean(), LEAST_PACK))
+        )
         if len(origins) > most:
             chosen = np.random.default_rng(self.settings.seed).choice(origins, most, replace=False)
             origins = np.sort(chosen)

@@ -46,7 +46,8 @@ class NeuralModel(ABC, Generic[Settings]):
         self.scale_k = target_scale(change_k)
         inputs, target = self.samples(windows, change_k)
         target = (target / self.scale_k).astype(np.float32)
-        loss = masked_loss(self.settings.huber)
+        huber_k = self.settings.huber_k
+        loss = masked_loss(huber_k / self.scale_k if huber_k else None)
         self.network, curves = train(self.build_network, inputs, target, loss, self.settings)
         return curves
 

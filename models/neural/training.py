@@ -30,22 +30,17 @@ def one_thread() -> Iterator[None]:
         torch.set_num_threads(before)
 
 
-def masked_loss(huber: float | None) -> Loss:
-    """Mean loss over the targets that are not NaN."""
+def masked_loss(linear_from: np.ndarray | None) -> Loss:
+    """Mean squared error over the targets that are not NaN; Huber's loss if given its bends."""
+    bend = None if linear_from is None else torch.tensor(linear_from, dtype=torch.float32)
 
     def loss(predicted: Tensor, target: Tensor) -> Tensor:
         known = ~target.isnan()
         error = (predicted - target.nan_to_num()) * known
-        zeros = torch.zeros_like(error)
-        if huber:
-            return 2 * nn.functional.huber_loss(error, zeros, delta=huber) / _share(known)
-        return error.square().mean() / _share(known)
+        inner = error if bend is None else error.clamp(-bend.to(error), bend.to(error))
+        return (inner * (2 * error - inner)).mean() / known.float().mean().clamp(min=1e-6)
 
     return loss
-
-
-def _share(known: Tensor) -> Tensor:
-    return known.float().mean().clamp(min=1e-6)
 
 
 def train(

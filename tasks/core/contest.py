@@ -47,7 +47,9 @@ def decide_core(job: Job, folder: Path, data_hash: str) -> pl.DataFrame:
             "spec": plan["specs"][name],
             "margin_k": margin_k,
             "margin_share": share,
-            "best_physical": next((n for n in rows["model"] if plan["specs"][n]["model"] in PHYSICAL), None),
+            "best_physical": next(
+                (n for n in rows["model"] if plan["specs"][n]["model"] in PHYSICAL), None
+            ),
         }
         shown = shown.with_columns(pl.Series(way, estimates_c[name][at]))
     weights = {}

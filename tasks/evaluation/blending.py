@@ -9,6 +9,9 @@ from scipy.optimize import nnls
 
 from tasks.evaluation.cases import Cases
 
+# Members are much alike, so their shares are noisy; this draws them toward equal ones.
+PULL_TO_EQUAL = 0.02
+
 
 def blend(
     cases: Cases, forecasts_k: Mapping[str, np.ndarray], folds: int, least_share: float
@@ -22,12 +25,10 @@ def blend(
         return None
     stacked = np.stack([forecasts_k[name] for name in names], axis=-1)
     fold, usable = cases.about["fold"].to_numpy(), cases.in_folds(folds)
-    moments = np.array(
-        [
-            _moments(stacked[rows], cases.change_k[rows])
-            for rows in (usable & (fold == k) for k in range(folds))
-        ]
-    )
+    by_fold = [usable & (fold == k) for k in range(folds)]
+    weights = np.zeros(len(fold))
+    weights[usable] = cases.take(usable).weights()
+    moments = np.array([_moments(stacked[r], cases.change_k[r], weights[r]) for r in by_fold])
     shares = _shares(moments.sum(axis=0), least_share)
     if shares.any(axis=0).sum() < 2:
         return None
@@ -43,9 +44,9 @@ def blend(
     return kept, forecast_k.astype(np.float32)
 
 
-def _moments(stacked: np.ndarray, change_k: np.ndarray) -> np.ndarray:
+def _moments(stacked: np.ndarray, change_k: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """For each horizon, the cross products of the members' forecasts and, last, the target."""
-    both = np.concatenate([stacked, change_k[..., None]], axis=-1).astype(float)
+    both = np.concatenate([stacked, change_k[..., None]], axis=-1) * np.sqrt(weights)[:, None, None]
     both[np.isnan(change_k)] = 0
     return both.transpose(1, 2, 0) @ both.transpose(1, 0, 2)
 
@@ -57,10 +58,10 @@ def _shares(moments: np.ndarray, least_share: float) -> np.ndarray:
         shares = np.zeros((len(moments), moments.shape[1] - 1))
         for horizon, products in enumerate(moments):
             gram = products[np.ix_(members, members)]
-            root = np.linalg.cholesky(
-                gram + np.eye(len(members)) * (1e-3 * gram.diagonal().mean() + 1e-9)
-            )
-            shares[horizon, members] = nnls(root.T, np.linalg.solve(root, products[members, -1]))[0]
+            pull = PULL_TO_EQUAL * gram.diagonal().mean() + 1e-9
+            root = np.linalg.cholesky(gram + np.eye(len(members)) * pull)
+            wanted = products[members, -1] + pull / len(members)
+            shares[horizon, members] = nnls(root.T, np.linalg.solve(root, wanted))[0]
         weakest = min(members, key=lambda member: shares[:, member].mean())
         if len(members) == 1 or shares[:, weakest].mean() >= least_share:
             return shares

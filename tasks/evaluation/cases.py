@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from models.windows import target_scale
 from tasks.kernels.distribution import SITUATION
+from tasks.kernels.trailing import row_mean
 from tasks.training.sample import Sample
 
 STEP_AGREEMENT = 0.999
@@ -41,6 +43,12 @@ class Cases:
     def in_folds(self, folds: int) -> np.ndarray:
         """What champions are chosen on. A runaway would outweigh all else, so it is left out."""
         return (self.about["fold"].is_between(0, folds - 1) & ~self.about["grave"]).to_numpy()
+
+    def weights(self) -> np.ndarray:
+        """Less for a vehicle's fold in which much happened, so that no one event decides alone."""
+        moved = pl.Series(row_mean((self.change_k / target_scale(self.change_k)) ** 2))
+        by_block = self.about.select(pl.lit(moved).fill_nan(None).mean().over("vehicle", "fold"))
+        return 1 / (1 + np.nan_to_num(by_block.to_series().to_numpy()))
 
     def in_holdout(self, folds: int) -> np.ndarray:
         return ((self.about["fold"] == folds) & ~self.about["grave"]).to_numpy()

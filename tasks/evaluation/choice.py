@@ -23,9 +23,9 @@ def choose(
     One probe's evidence is noisy. It leaves the fleet's best only for a model that beats that one
     fold after fold (a paired t of `switch_t`), or for persistence if the best is 5 % worse than that.
     """
-    scale_k = target_scale(cases.change_k)
+    scale_k, weights = target_scale(cases.change_k), cases.weights()
     losses = pl.DataFrame(
-        {n: case_losses(cases.change_k, one, scale_k) for n, one in forecasts_k.items()}
+        {n: case_losses(cases.change_k, one, scale_k) * weights for n, one in forecasts_k.items()}
     )
     ranking = sorted(forecasts_k, key=lambda name: losses[name].sum())
     keys = [cases.about["probe"].alias(" probe"), cases.about["fold"].alias(" fold")]

@@ -19,7 +19,6 @@ from tasks.export.graphs import latency_ms, open_session
 from tasks.files import atomic_file, write_json
 
 
-
 def export_core(bundle: Bundle, folder: Path) -> list[dict[str, Any]]:
     champion, rows, graphs = CoreChampion(bundle), [], {}
     for way, chosen in champion.ways.items():
@@ -27,7 +26,9 @@ def export_core(bundle: Bundle, folder: Path) -> list[dict[str, Any]]:
         rows.append(row)
         if chosen["spec"]["model"] not in PHYSICAL:
             best = chosen["best_physical"] or PHYSICAL[0]
-            row["note"] = f"cannot be exported. The best model that can is {best}: keep it alone in core.models."
+            row["note"] = (
+                f"cannot be exported. The best model that can is {best}: keep it alone in core.models."
+            )
             continue
         step = CoreStep(champion.models[chosen["model"]], WAYS[way])
         feed = {"state": np.full(step.size, np.nan), "sample": np.ones(len(INPUTS))}
@@ -45,13 +46,22 @@ def export_core(bundle: Bundle, folder: Path) -> list[dict[str, Any]]:
         file, content = f"core_{way}.onnx", graph.getvalue()
         with atomic_file(folder / file) as scratch:
             scratch.write_bytes(content)
-        row |= {"file": file, "bytes": len(content), "latency_ms": latency_ms(open_session(content), feed)}
+        row |= {
+            "file": file,
+            "bytes": len(content),
+            "latency_ms": latency_ms(open_session(content), feed),
+        }
         margins = {name: chosen[name] for name in ("margin_k", "margin_share")}
         graphs[way] = {"file": file, "method": chosen["model"], "state_size": step.size, **margins}
     usage = (
         "Call once each step_s with float64 arrays. Start, and restart after a gap, with a state of "
         "NaN; then pass next_state. A sample is one cell's, with load averaged over the step."
     )
-    contract = {"usage": usage, "sample": INPUTS, "recipe": champion.recipe, "caveat": champion.caveat}
+    contract = {
+        "usage": usage,
+        "sample": INPUTS,
+        "recipe": champion.recipe,
+        "caveat": champion.caveat,
+    }
     write_json(folder / "core_contract.json", contract | {"graphs": graphs})
     return rows

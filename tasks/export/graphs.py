@@ -53,7 +53,9 @@ def to_onnx(bundle: Bundle, slots: int) -> tuple[bytes, dict[str, Any], float]:
     feed = {one.name: arrays[one.name] for one in session.get_inputs()}
     apart_k = np.abs(session.run(None, feed)[0] - model.predict(windows)).max()
     if not apart_k <= AGREEMENT_K:
-        raise RuntimeError(f"the ONNX graph of {bundle.name} is {apart_k:.4f} K off the model itself")
+        raise RuntimeError(
+            f"the ONNX graph of {bundle.name} is {apart_k:.4f} K off the model itself"
+        )
     contract = {
         name: {"dtype": str(array.dtype), "axes": AXES[name], "shape": [None, *array.shape[1:]]}
         | ({"names": windows.names[name]} if name in windows.names else {})

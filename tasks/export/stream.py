@@ -56,17 +56,27 @@ class Stream:
         frames = Frames(time_us, tuple(probes), {"temp": temps}, columns)
         for name, model in MODELS.items():
             recipe = model["recipe"]
-            grid = prepare(frames, recipe, origin_us % (recipe["resample"]["step_s"] * MICROSECONDS))
+            grid = prepare(
+                frames, recipe, origin_us % (recipe["resample"]["step_s"] * MICROSECONDS)
+            )
             inputs = build_inputs(grid, np.array([len(grid) - 1]), recipe)
             live = inputs.arrays["present"]
-            feed = {one.name: padded(one.name, inputs.arrays[one.name]) for one in SESSIONS[name].get_inputs()}
+            feed = {
+                one.name: padded(one.name, inputs.arrays[one.name])
+                for one in SESSIONS[name].get_inputs()
+            }
             change_k = SESSIONS[name].run(None, feed)[0][:, : live.shape[1]][live]
             situation = {key: values[live] for key, values in inputs.situation.items()}
             values = describe(change_k, inputs.last_c[live], situation, model["calibration"])
             for at, probe in enumerate(grid.probes[slot] for slot in inputs.slots[live]):
                 if CONTRACT["probes"].get(probe, CONTRACT["fallback"]) == name:
                     for step, horizon_s in enumerate(recipe["window"]["horizons_s"]):
-                        yield probe, horizon_s, *(values[c][at, step] for c in COLUMNS), model["method"]
+                        yield (
+                            probe,
+                            horizon_s,
+                            *(values[c][at, step] for c in COLUMNS),
+                            model["method"],
+                        )
 
 
 def padded(name: str, array: np.ndarray) -> np.ndarray:
@@ -75,7 +85,9 @@ def padded(name: str, array: np.ndarray) -> np.ndarray:
         return array
     if array.shape[1] > CONTRACT["slots"]:
         raise ValueError(f"{array.shape[1]} probes, but the export takes {CONTRACT['slots']}")
-    return np.pad(array, [(0, 0), (0, CONTRACT["slots"] - array.shape[1])] + [(0, 0)] * (array.ndim - 2))
+    return np.pad(
+        array, [(0, 0), (0, CONTRACT["slots"] - array.shape[1])] + [(0, 0)] * (array.ndim - 2)
+    )
 
 
 def number(name: str, text: str) -> float:
@@ -101,9 +113,15 @@ def main() -> None:
         now_us = round(datetime.fromisoformat(row.pop("time")).timestamp() * MICROSECONDS)
         stream = streams.setdefault(vehicle, Stream())
         if stream.time_us and now_us - stream.time_us[-1] <= CONTRACT["gap_s"] * MICROSECONDS:
-            for origin_us in range((stream.time_us[-1] // every_us + 1) * every_us, now_us, every_us):
+            for origin_us in range(
+                (stream.time_us[-1] // every_us + 1) * every_us, now_us, every_us
+            ):
                 emit(vehicle, origin_us)
-        known = {n: number(n, text) if text else np.nan for n, text in row.items() if text or n.startswith("temp_")}
+        known = {
+            n: number(n, text) if text else np.nan
+            for n, text in row.items()
+            if text or n.startswith("temp_")
+        }
         stream.push(now_us, known)
         if now_us % every_us == 0:
             emit(vehicle, now_us)

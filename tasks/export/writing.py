@@ -21,13 +21,22 @@ FORMAT = 1
 KERNELS = "packtherm_kernels"
 # Room for packs with more probes than the fleet has had; an empty slot costs a little time.
 SPARE_SLOTS = 2
-SCHEMA = {"model": pl.String, "probes": pl.Int64, "file": pl.String, "bytes": pl.Int64, "latency_ms": pl.Float64, "note": pl.String}
+SCHEMA = {
+    "model": pl.String,
+    "probes": pl.Int64,
+    "file": pl.String,
+    "bytes": pl.Int64,
+    "latency_ms": pl.Float64,
+    "note": pl.String,
+}
 log = logging.getLogger("packtherm")
 
 
 def export_champions(job: Job, folder: Path) -> pl.DataFrame:
     if not all(map(importlib.util.find_spec, ("onnx", "onnxruntime"))):
-        raise InputError("export needs onnx and onnxruntime. Install packtherm with its extra 'export'.")
+        raise InputError(
+            "export needs onnx and onnxruntime. Install packtherm with its extra 'export'."
+        )
     if folder.is_file():
         raise InputError(f"{folder}: is a file. Name a folder.")
     current = lineup(job)
@@ -62,12 +71,16 @@ def _export_forecasters(job: Job, champions: Champions, folder: Path) -> list[di
                 "models in train.models and run again."
             )
             continue
-        names[bundle] = name = bundle.name if bundle.name not in models else f"{bundle.name}-{len(models)}"
+        names[bundle] = name = (
+            bundle.name if bundle.name not in models else f"{bundle.name}-{len(models)}"
+        )
         graph, inputs, latency_ms = to_onnx(bundle, slots)
         with atomic_file(folder / f"{name}.onnx") as scratch:
             scratch.write_bytes(graph)
         models[name] = {"file": f"{name}.onnx", "method": bundle.name, "inputs": inputs}
-        models[name] |= {"output": "change_k: origins, slots, horizons; kelvin from the last reading"}
+        models[name] |= {
+            "output": "change_k: origins, slots, horizons; kelvin from the last reading"
+        }
         models[name] |= {key: bundle.content[key] for key in ("recipe", "calibration")}
         row |= {"file": f"{name}.onnx", "bytes": len(graph), "latency_ms": latency_ms}
     contract = {
@@ -82,6 +95,8 @@ def _export_forecasters(job: Job, champions: Champions, folder: Path) -> list[di
     }
     for source in Path(kernels.__file__).parent.glob("*.py"):
         write_text(folder / KERNELS / source.name, source.read_text(encoding="utf-8"))
-    write_text(folder / "stream.py", Path(__file__).with_name("stream.py").read_text(encoding="utf-8"))
+    write_text(
+        folder / "stream.py", Path(__file__).with_name("stream.py").read_text(encoding="utf-8")
+    )
     write_json(folder / "contract.json", contract)
     return rows

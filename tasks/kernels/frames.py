@@ -30,6 +30,12 @@ class Frames:
         """The signal, or unknown throughout where the vehicle does not send it."""
         return self.signals[name] if name in self.signals else np.full(len(self), np.nan)
 
+    def take(self, rows: np.ndarray) -> Frames:
+        layers, signals = (
+            {n: one[rows] for n, one in part.items()} for part in (self.layers, self.signals)
+        )
+        return Frames(self.time_us[rows], self.probes, layers, signals)
+
     def with_layers(self, **layers: np.ndarray) -> Frames:
         return replace(self, layers=self.layers | layers)
 

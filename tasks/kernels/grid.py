@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .frames import MICROSECONDS, Frames
-from .trailing import along, latest_true, opens_stretch, pick, ratio, row_mean
+from .trailing import RunningSum, along, changes, latest_true, opens_stretch, pick, ratio, row_mean
 from .trips import opens_trip
 
 
@@ -18,6 +18,8 @@ def resample(frames: Frames, settings: Mapping[str, Any], offset_us: int = 0) ->
     Layer `last` is the latest reading, up to `gap_s` old; `reported` is that reading only while it
     is at most `max_age_s` old, and is what errors are measured against.
     """
+    if settings.get("frame_s"):
+        frames = frames.take(changes(frames.time_us // (settings["frame_s"] * MICROSECONDS)))
     if settings["probes"] == "mean":
         layers = {name: row_mean(layer)[:, None] for name, layer in frames.layers.items()}
         frames = Frames(frames.time_us, ("mean",), layers, frames.signals)
@@ -51,12 +53,25 @@ def resample(frames: Frames, settings: Mapping[str, Any], offset_us: int = 0) ->
             signals["power_kw"] = step_mean(current_a * frames.signals["voltage_v"]) / 1000
     signals["stretch"] = np.cumsum(opens)[source].astype(float)
     signals["trip"] = np.cumsum(opens_trip(frames, gap_s))[source].astype(float)
+    temp = held(frames.layers["temp"], gap_s)
     layers = {
-        "temp": held(frames.layers["temp"], gap_s),
+        "temp": temp,
+        "average": _step_average(frames.layers["temp"], temp, source, first),
         "last": held(frames.layers["reported"], gap_s),
         "reported": held(frames.layers["reported"], settings["max_age_s"]),
     }
     return Frames(grid_us, frames.probes, layers, signals)
+
+
+def _step_average(
+    values: np.ndarray, held: np.ndarray, source: np.ndarray, first: np.ndarray
+) -> np.ndarray:
+    """The mean of each step's readings. A probe that flickers shows its fraction of a degree so."""
+    begin = np.maximum(np.concatenate([[0], source[:-1] + 1]), first)
+    if not (source > begin).any():
+        return held
+    mean = RunningSum(values).mean(np.minimum(begin, source), source)
+    return np.where(np.isnan(mean + held), held, mean)
 
 
 def clock_times(time_us: np.ndarray, gap_s: float, step_us: int, offset_us: int = 0) -> np.ndarray:

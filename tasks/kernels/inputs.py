@@ -26,6 +26,7 @@ PROBE_CHANNELS = {
 }
 SIGNAL_CHANNELS = (
     *("load.current_mean_a", "load.current_rms_a", "load.speed_kmh", "load.soc_pct"),
+    *("load.ambient_c", "trip.trip", "driver.driver"),
     *("voltage.voltage_v", "wear.odometer_km", "wear.insulation_kohm"),
     *("pedals.accelerator_pct", "pedals.brake_pct", "pedals.acceleration_m_s2"),
     *("heat.heat_reversible_w", "heat.heat_irreversible_w", "heat.heat_total_w"),

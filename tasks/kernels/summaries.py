@@ -8,9 +8,9 @@ from .features import PERIODS_S, TRIP_TOTALS
 from .frames import Frames
 from .trailing import RunningSum, changes, latest_true, pick, ratio, row_mean
 
-LAGS_S = (30, 60, 180, 300, 600, 1200, 1800)
-MEANS_S = (60, 180, 600, 1800, 3600)
-COUNTS_S = (300, 1800)
+LAGS_S = (10, 30, 60, 180, 300, 600, 1200, 1800)
+MEANS_S = (30, 60, 180, 600, 1800, 3600)
+COUNTS_S = (60, 300, 1800)
 
 
 class Past:
@@ -41,7 +41,7 @@ def probe_summaries(past: Past) -> dict[str, np.ndarray]:
     """Arrays of origins by probes."""
     layers, rows = past.grid.layers, past.rows
     temp, last = layers["temp"], layers["last"][rows]
-    sums, pack_sums = RunningSum(temp), RunningSum(past.pack_path_c)
+    sums, pack_sums = RunningSum(layers["average"]), RunningSum(past.pack_path_c)
     out = {
         "level.last_c": last,
         "history.cleaned_k": temp[rows] - last,
@@ -61,10 +61,37 @@ def probe_summaries(past: Past) -> dict[str, np.ndarray]:
     for span_s in COUNTS_S:
         out[f"steps.travel_{span_s}s_k"] = np.log1p(moved.total(past.since(span_s), rows))
     out |= _step_summaries(past)
+    out |= _peer_summaries(out)
     if "trend" in layers:
         out["parts.trend_k"] = layers["trend"][rows] - last
         out["parts.seasonal_k"] = layers["seasonal"][rows]
         out["parts.residual_k"] = layers["residual"][rows]
+    return out
+
+
+def _peer_summaries(own: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Probes cross a degree one after another, so the others tell what is next for this one."""
+    last = own["level.last_c"]
+    live = ~np.isnan(last)
+    others = np.maximum(live.sum(axis=1, keepdims=True) - 1, 1)
+    out = {
+        "peers.below_hottest_k": np.fmax.reduce(last, axis=1)[:, None] - last,
+        "peers.above_coldest_k": last - np.fmin.reduce(last, axis=1)[:, None],
+    }
+    for name in ("history.mean_180s_k", "steps.fresh_k", "steps.held_log_s"):
+        values = np.where(live, np.nan_to_num(own[name]), 0)
+        out[f"peers.{name.partition('.')[2]}"] = (
+            values.sum(axis=1, keepdims=True) - values
+        ) / others
+    # Among the probes that have been about as warm as this one lately: where are they now?
+    usual = last + own["history.mean_1800s_k"]
+    order = np.argsort(usual, axis=1, kind="stable")
+    rank = np.argsort(order, axis=1)
+    recent = np.take_along_axis(last + own["history.mean_60s_k"], order, axis=1)
+    origins, top = np.arange(len(last))[:, None], np.maximum(live.sum(axis=1, keepdims=True) - 1, 0)
+    for name, side in (("warmer", 1), ("cooler", -1)):
+        near = [recent[origins, np.clip(rank + side * step, 0, top)] for step in (1, 2)]
+        out[f"peers.next_{name}_k"] = (near[0] + near[1]) / 2 - last
     return out
 
 
@@ -85,6 +112,7 @@ def _step_summaries(past: Past) -> dict[str, np.ndarray]:
         "steps.former_k": former_c,
         "steps.held_log_s": np.log1p(held_s / 60),
         "steps.dwelt_log_s": np.log1p(dwelt_s / 60),
+        "steps.flicker_k": step_c * (step_c * former_c < 0) * np.exp(-(held_s + dwelt_s) / 300),
         "steps.fresh_k": step_c * np.exp(-held_s / 120),
         "steps.pace_k_per_min": (step_c + former_c) * 30 / np.maximum(dwelt_s, held_s).clip(30),
         "steps.heat_since_log": np.log1p((joule[rows] - joule[since]) / 1e5),

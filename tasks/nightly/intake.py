@@ -58,7 +58,9 @@ class Intake:
                     for part in known.pop("parts", ()):
                         (_days_folder(self.job) / part).unlink(missing_ok=True)
                 new.append((name, stamp | {"options": options.given()}))
-        self.files = {n: one for n, one in self.files.items() if n in present or not one.get("error")}
+        self.files = {
+            n: one for n, one in self.files.items() if n in present or not one.get("error")
+        }
         return new
 
     def note(self, name: str, outcome: dict[str, Any]) -> None:
@@ -71,17 +73,24 @@ class Intake:
     def settle(self, until: date, but: Iterable[str]) -> None:
         """Mark all up to this day as judged, but for the vehicles that failed."""
         failed = set(but)
-        left = {v: [d for d in days if d > str(until) or v in failed] for v, days in self.pending.items()}
+        left = {
+            v: [d for d in days if d > str(until) or v in failed]
+            for v, days in self.pending.items()
+        }
         self.pending = {vehicle: days for vehicle, days in left.items() if days}
         self.save()
 
     def notes(self, day: date) -> list[str]:
         """What was dropped or repaired in the files that hold this day."""
-        holding = (one for one in self.files.values() if any(p.startswith(str(day)) for p in one["parts"]))
+        holding = (
+            one for one in self.files.values() if any(p.startswith(str(day)) for p in one["parts"])
+        )
         return [line for one in holding for line in one["notes"]]
 
     def errors(self) -> list[str]:
-        return [f"file {name}: {one['error']}" for name, one in self.files.items() if one.get("error")]
+        return [
+            f"file {name}: {one['error']}" for name, one in self.files.items() if one.get("error")
+        ]
 
 
 def take_in(root: Path, fleet: str, files: Sequence[tuple[str, dict[str, Any]]]) -> dict[str, Any]:
@@ -106,7 +115,9 @@ def described(error: BaseException) -> str:
 def _split_into_days(job: Job, path: Path, options: ReadOptions, outcome: dict[str, Any]) -> None:
     key, notes = text_sha256(file_sha256(path) + outcome["reading"])[:20], Notes()
     local_day = pl.col("time").dt.convert_time_zone(job.fleet.entry.zone).dt.date()
-    for number, block in enumerate(read_blocks([(path, options)], all_formats(job.fleet.formats), notes)):
+    for number, block in enumerate(
+        read_blocks([(path, options)], all_formats(job.fleet.formats), notes)
+    ):
         vehicle = block["vehicle"][0]
         for (day,), rows in without_unused_columns(block).group_by(local_day, maintain_order=True):
             part = f"{day}/{slug(vehicle)}/{key}-{number}.parquet"
@@ -123,7 +134,9 @@ def _days_folder(job: Job) -> Path:
 
 def parts_of(job: Job, day: date, vehicle: str | None = None) -> list[Path]:
     folder = _days_folder(job) / str(day)
-    return sorted((folder / slug(vehicle)).glob("*.parquet") if vehicle else folder.glob("*/*.parquet"))
+    return sorted(
+        (folder / slug(vehicle)).glob("*.parquet") if vehicle else folder.glob("*/*.parquet")
+    )
 
 
 def vehicle_folders(job: Job, day: date) -> list[Path]:

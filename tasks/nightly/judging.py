@@ -56,7 +56,9 @@ class Verdict:
 
 
 class Judge:
-    def __init__(self, night: Night, champions: Champions | None, core: CoreChampion | None) -> None:
+    def __init__(
+        self, night: Night, champions: Champions | None, core: CoreChampion | None
+    ) -> None:
         self.night, self.champions, self.core = night, champions, core
         self.settings = night.job.fleet.settings
         self.start_us, self.end_us = night.start_us(), night.start_us(1)
@@ -106,9 +108,15 @@ class Judge:
         earlier = gaps[gaps <= np.searchsorted(time_us, self.start_us)]
         return table.slice(int(earlier.max(initial=0)))
 
-    def _measure(self, verdict: Verdict, table: pl.DataFrame, since: date, still_open: pl.DataFrame) -> None:
+    def _measure(
+        self, verdict: Verdict, table: pl.DataFrame, since: date, still_open: pl.DataFrame
+    ) -> None:
         day = self._of_the_day(table)
-        temps_c = day[probe_columns(day.columns)].to_numpy() if probe_columns(day.columns) else np.empty(0)
+        temps_c = (
+            day[probe_columns(day.columns)].to_numpy()
+            if probe_columns(day.columns)
+            else np.empty(0)
+        )
         verdict.rows, verdict.readings = day.height, int((~np.isnan(temps_c)).sum())
         verdict.hottest_c = float(np.nanmax(temps_c)) if verdict.readings else None
         verdict.last_seen_us = table.filter(TIME_US < self.end_us)["time"].to_physical()[-1]
@@ -146,7 +154,9 @@ class Judge:
         temps = frames.layers["temp"]
         sound = np.where(find_glitches(frames.time_us, temps, self.settings.alarms), np.nan, temps)
         least = self.settings.nightly.watch_score
-        verdict.watchlist = watch(verdict.vehicle, frames.with_layers(temp=sound), self.start_us, forecasts, least)
+        verdict.watchlist = watch(
+            verdict.vehicle, frames.with_layers(temp=sound), self.start_us, forecasts, least
+        )
 
 
 def _continued(found: pl.DataFrame, still_open: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:

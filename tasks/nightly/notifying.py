@@ -21,7 +21,10 @@ def notify(night: Night, alarms: pl.DataFrame) -> list[str]:
     """One message for each vehicle with news. Returns the problems."""
     settings, path = night.job.fleet.settings.nightly, night.job.data("nightly") / "notified.json"
     # Addresses hold secrets, so only their digests are stored or shown.
-    addresses = {text_sha256(one)[:12]: one for one in [*settings.notify, *os.environ.get(ADDRESSES, "").split()]}
+    addresses = {
+        text_sha256(one)[:12]: one
+        for one in [*settings.notify, *os.environ.get(ADDRESSES, "").split()]
+    }
     ledger: list[dict[str, Any]] = read_json(path, [])
     wanted = (pl.col("level") <= settings.notify_level) | (pl.col("kind") == "sensor_lost")
     _enter(ledger, alarms.filter(wanted), night.start_us(1), list(addresses))
@@ -29,12 +32,16 @@ def notify(night: Night, alarms: pl.DataFrame) -> list[str]:
     ledger = [entry for entry in ledger if entry["until_us"] >= oldest_us]
     problems = []
     for number, (digest, address) in enumerate(addresses.items(), 1):
-        owed = sorted((one for one in ledger if digest in one["owed"]), key=lambda one: one["key"][0])
+        owed = sorted(
+            (one for one in ledger if digest in one["owed"]), key=lambda one: one["key"][0]
+        )
         messages = [list(entries) for _, entries in groupby(owed, key=lambda one: one["key"][0])]
         for entries in sorted(messages, key=_gravest):
             if not _send(address, night, entries):
                 scheme = address.partition(":")[0][:12]
-                problems.append(f"notification {number} ({scheme}) failed; it is tried again next time")
+                problems.append(
+                    f"notification {number} ({scheme}) failed; it is tried again next time"
+                )
                 break
             for entry in entries:
                 entry["owed"].remove(digest)
@@ -44,13 +51,16 @@ def notify(night: Night, alarms: pl.DataFrame) -> list[str]:
     return problems
 
 
-def _enter(ledger: list[dict[str, Any]], alarms: pl.DataFrame, day_end_us: int, owed: list[str]) -> None:
+def _enter(
+    ledger: list[dict[str, Any]], alarms: pl.DataFrame, day_end_us: int, owed: list[str]
+) -> None:
     """An episode is known if it overlaps one like it: late frames may move its start."""
     known: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
     for entry in ledger:
         known.setdefault(tuple(entry["key"]), []).append(entry)
     spans = alarms.with_columns(
-        start_us=pl.col("start").to_physical(), until_us=pl.col("end").to_physical().fill_null(day_end_us)
+        start_us=pl.col("start").to_physical(),
+        until_us=pl.col("end").to_physical().fill_null(day_end_us),
     )
     for alarm in spans.iter_rows(named=True):
         probe = "" if alarm["kind"] == "spread" else alarm["probe"]
@@ -58,7 +68,9 @@ def _enter(ledger: list[dict[str, Any]], alarms: pl.DataFrame, day_end_us: int, 
         for entry in known.get(key, ()):
             if alarm["start_us"] <= entry["until_us"] and alarm["until_us"] >= entry["start_us"]:
                 closed = alarm["end"] is not None
-                entry["until_us"] = alarm["until_us"] if closed else max(entry["until_us"], alarm["until_us"])
+                entry["until_us"] = (
+                    alarm["until_us"] if closed else max(entry["until_us"], alarm["until_us"])
+                )
                 break
         else:
             span = {name: alarm[name] for name in ("start_us", "until_us")}
@@ -85,6 +97,11 @@ def _send(address: str, night: Night, entries: list[dict[str, Any]]) -> bool:
     logging.getLogger("apprise").setLevel(logging.CRITICAL)
     sender, fleet = apprise.Apprise(), night.job.fleet
     title = f"packtherm {fleet.name}{' (simulated)' * fleet.simulated}: {entries[0]['key'][0]}"
-    body = "\n".join([*(entry["line"] for entry in entries), f"See {night.results / 'report.html'}"])
+    body = "\n".join(
+        [*(entry["line"] for entry in entries), f"See {night.results / 'report.html'}"]
+    )
     kind = apprise.NotifyType.FAILURE if _gravest(entries) == 1 else apprise.NotifyType.WARNING
-    return bool(sender.add(address) and sender.notify(body, title, kind, body_format=apprise.NotifyFormat.TEXT))
+    return bool(
+        sender.add(address)
+        and sender.notify(body, title, kind, body_format=apprise.NotifyFormat.TEXT)
+    )

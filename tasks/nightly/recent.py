@@ -19,7 +19,9 @@ from tasks.training.origins import find_origins, stuck_spans
 from tasks.training.sample import Sample, join_samples, thinned, vehicle_sample
 
 
-def recent_sample(night: Night, recipe: Recipe, learnt_until_us: Mapping[str, int]) -> Sample | None:
+def recent_sample(
+    night: Night, recipe: Recipe, learnt_until_us: Mapping[str, int]
+) -> Sample | None:
     """Origins gain `tests` and `learns`.
 
     The day's latest part tests, where it shares no reading with what the champion learnt. Earlier
@@ -27,6 +29,8 @@ def recent_sample(night: Night, recipe: Recipe, learnt_until_us: Mapping[str, in
     """
     settings = night.job.fleet.settings
     random = np.random.default_rng([settings.train.seed, night.day.toordinal()])
+    unlearnt = {"unlearnt_alarm_level": settings.nightly.unlearnt_alarm_level}
+    strict = {**recipe, "window": recipe["window"] | unlearnt}
     chosen, parts = _vehicle_days(night, random), []
     for day, folder in chosen:
         table = merged(sorted(folder.glob("*.parquet")))
@@ -36,10 +40,10 @@ def recent_sample(night: Night, recipe: Recipe, learnt_until_us: Mapping[str, in
         if not len(grid):
             continue
         stuck = stuck_spans(probe_faults(table, settings.checks), vehicle)
-        origins = find_origins(grid, recipe, measured_alarms(table, settings.alarms), stuck)
+        origins = find_origins(grid, strict, measured_alarms(table, settings.alarms), stuck)
         late = pl.int_range(pl.len()) >= pl.len() * (1 - settings.nightly.test_share)
         unseen = pl.col("first_us") > learnt_until_us.get(vehicle, 0)
-        origins = origins.with_columns(tests=late & unseen & pl.col("normal") & (day == night.day))
+        origins = origins.with_columns(tests=late & unseen & ~pl.col("grave") & (day == night.day))
         test_from_us = pl.col("first_us").filter("tests").min().fill_null(2**62)
         origins = origins.with_columns(learns=(pl.col("last_us") < test_from_us) & pl.col("normal"))
         origins = origins.filter(pl.col("learns") | pl.col("tests"))
@@ -60,5 +64,7 @@ def _vehicle_days(night: Night, random: np.random.Generator) -> list[tuple[date,
         return [days[at] for at in np.sort(random.permutation(len(days))[:most])]
 
     latest = some(of(night.day), max(1, nightly.train_vehicle_days // 3))
-    earlier = [one for back in range(nightly.train_days, 0, -1) for one in of(night.day - timedelta(back))]
+    earlier = [
+        one for back in range(nightly.train_days, 0, -1) for one in of(night.day - timedelta(back))
+    ]
     return some(earlier, nightly.train_vehicle_days - len(latest)) + latest

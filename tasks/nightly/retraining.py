@@ -55,7 +55,10 @@ def challenge(
 
     rival, model = content["rival"], fit_on(content["rival"]["spec"], sample, learns)[0]
     forecast_k = guarded_forecast(model, sample, rows, learnt_c)[present]
-    if case_losses(cases.change_k, forecast_k, scale_k).sum() > case_losses(cases.change_k, 0 * forecast_k, scale_k).sum():
+    if (
+        case_losses(cases.change_k, forecast_k, scale_k).sum()
+        > case_losses(cases.change_k, 0 * forecast_k, scale_k).sum()
+    ):
         rival, model, forecast_k = PERSISTENCE, make(PERSISTENCE["spec"]), 0 * forecast_k  # type: ignore[arg-type]
         model.fit(sample.windows, sample.change_k)
     losses = case_losses(cases.change_k, forecast_k, scale_k)
@@ -72,7 +75,9 @@ def challenge(
             f"fleet ({least_gain:.1%} needed) and by {own_gain:.1%} on this probe's {own.sum()} cases."
         )
         facts = _errors(cases.change_k[own], forecast_k[own], content["recipe"]) if promoted else {}
-        decisions.append({"probe": probe, "promoted": promoted, "why": why, "gain": gain, "facts": facts})
+        decisions.append(
+            {"probe": probe, "promoted": promoted, "why": why, "gain": gain, "facts": facts}
+        )
     if any(one["promoted"] for one in decisions):
         renewed = _renewed(champion, rival, sample, cases, forecast_k, learnt_c)
         with atomic_folder(out) as folder:
@@ -84,7 +89,9 @@ def _gain(losses: np.ndarray, held: np.ndarray) -> float:
     return float(1 - np.sqrt(losses.sum() / held.sum())) if held.sum() else 0.0
 
 
-def _errors(change_k: np.ndarray, forecast_k: np.ndarray, recipe: dict[str, Any]) -> dict[str, float]:
+def _errors(
+    change_k: np.ndarray, forecast_k: np.ndarray, recipe: dict[str, Any]
+) -> dict[str, float]:
     rmse, held = target_scale(forecast_k - change_k), target_scale(change_k)
     return {
         f"{prefix}rmse_{horizon_s}s": round(float(errors[at]), 5)
@@ -115,7 +122,11 @@ def promote(night: Night, outcomes: dict[Path, list[dict[str, Any]]]) -> list[di
     """Crown the winners, and record every decision as an MLflow run."""
     store, fleet = Store(night.job.workspace), night.job.fleet.name
     tags = {"fleet": fleet, "night": str(night.day), "simulated": str(night.job.fleet.simulated)}
-    decisions = [{k: one[k] for k in ("probe", "promoted", "why")} for some in outcomes.values() for one in some]
+    decisions = [
+        {k: one[k] for k in ("probe", "promoted", "why")}
+        for some in outcomes.values()
+        for one in some
+    ]
     with active_run(store, fleet, f"night {night.day}", tags) as run_id:
         store.client.log_dict(run_id, {"decisions": decisions}, "decisions.json")
         store.client.log_metric(run_id, "promoted", sum(one["promoted"] for one in decisions))

@@ -31,13 +31,18 @@ def fingerprint(night: Night, intake: Intake) -> str:
     """What the night's tables depend on, beside late frames and the champions."""
     parts = [(path.parent.name, path.name) for path in parts_of(night.job, night.day)]
     settings = night.job.fleet.settings
-    return text_sha256(repr((parts, intake.errors(), settings.alarms, settings.nightly.watch_score)))
+    return text_sha256(
+        repr((parts, intake.errors(), settings.alarms, settings.nightly.watch_score))
+    )
 
 
 def vehicles_due(night: Night, intake: Intake) -> tuple[dict[str, str], int]:
     """Each vehicle's first day to judge, which late frames move back; and how many came too late."""
     job, day = night.job, str(night.day)
-    listed, oldest = job.fleet.entry.vehicles, night.day - timedelta(job.fleet.settings.nightly.late_days)
+    listed, oldest = (
+        job.fleet.entry.vehicles,
+        night.day - timedelta(job.fleet.settings.nightly.late_days),
+    )
     # Days before the first night are history, not late.
     first_night = str(min([*scored_days(job), night.day]))
     due, too_late = {}, 0
@@ -49,7 +54,9 @@ def vehicles_due(night: Night, intake: Intake) -> tuple[dict[str, str], int]:
     for vehicle in listed or ():
         due.setdefault(vehicle, day)
     earlier = night.record().get("late", {})
-    return {vehicle: min(since, earlier.get(vehicle, since)) for vehicle, since in due.items()}, too_late
+    return {
+        vehicle: min(since, earlier.get(vehicle, since)) for vehicle, since in due.items()
+    }, too_late
 
 
 def open_alarms(night: Night) -> pl.DataFrame:
@@ -58,7 +65,9 @@ def open_alarms(night: Night) -> pl.DataFrame:
     if not earlier:
         return pl.DataFrame(schema=NIGHT_ALARM)
     alarms = pl.read_parquet(Night(night.job, earlier[-1]).state / "alarms.parquet", glob=False)
-    return alarms.filter(pl.col("end").is_null(), pl.col("kind") != "sensor_glitch", source="measured")
+    return alarms.filter(
+        pl.col("end").is_null(), pl.col("kind") != "sensor_glitch", source="measured"
+    )
 
 
 def score_batch(
@@ -74,7 +83,9 @@ def score_batch(
     still_open, verdicts, writers = open_alarms(night), [], {}
     with ExitStack() as stack, threadpool_limits(1):
         for vehicle, since in vehicles.items():
-            verdict, tables = judge.judge(vehicle, date.fromisoformat(since), still_open.filter(vehicle=vehicle))
+            verdict, tables = judge.judge(
+                vehicle, date.fromisoformat(since), still_open.filter(vehicle=vehicle)
+            )
             verdict.problems += problems
             verdicts.append(verdict)
             for name, table in tables.items():
@@ -90,7 +101,9 @@ def lost_verdicts(night: Night, vehicles: Iterable[str], cause: str) -> list[Ver
     """For a batch whose worker failed: its vehicles are unknown, and their open alarms stay."""
     still_open = open_alarms(night)
     return [
-        Verdict(name, alarms=[still_open.filter(vehicle=name)], problems=[f"vehicle {name}: {cause}"])
+        Verdict(
+            name, alarms=[still_open.filter(vehicle=name)], problems=[f"vehicle {name}: {cause}"]
+        )
         for name in vehicles
     ]
 
@@ -114,8 +127,15 @@ def write_large_tables(night: Night, stems: Sequence[Path]) -> None:
         files = [path for stem in stems if (path := stem.with_suffix(f".{name}")).exists()]
         target = night.results / f"{name}.parquet"
         if files:
-            groups = ((file, at) for file in map(pq.ParquetFile, files) for at in range(file.num_row_groups))
-            with atomic_file(target) as scratch, pq.ParquetWriter(scratch, pq.read_schema(files[0])) as writer:
+            groups = (
+                (file, at)
+                for file in map(pq.ParquetFile, files)
+                for at in range(file.num_row_groups)
+            )
+            with (
+                atomic_file(target) as scratch,
+                pq.ParquetWriter(scratch, pq.read_schema(files[0])) as writer,
+            ):
                 for file, at in groups:
                     writer.write_table(file.read_row_group(at))
         elif name == "forecasts":
@@ -127,17 +147,27 @@ def drift_report(night: Night, verdicts: Sequence[Verdict], lineup: Lineup) -> d
     if not scored or not (champions := lineup.champions()):
         return {}
     content = champions.fallback.content
-    usual = dict(zip(champions.recipe["window"]["horizons_s"], content["reference"]["rmse"], strict=True))
+    usual = dict(
+        zip(champions.recipe["window"]["horizons_s"], content["reference"]["rmse"], strict=True)
+    )
     errors = []
     for horizon_s, fold_rmse in usual.items():
-        cases, squared, held, covered = np.sum([one.errors.get(horizon_s, np.zeros(4)) for one in scored], axis=0)
+        cases, squared, held, covered = np.sum(
+            [one.errors.get(horizon_s, np.zeros(4)) for one in scored], axis=0
+        )
         if cases:
             figures = {"rmse": (squared / cases) ** 0.5, "persistence_rmse": (held / cases) ** 0.5}
             figures |= {"usual_rmse": fold_rmse, "covered": covered / cases}
-            drifted = figures["rmse"] > min(fold_rmse * drift.DRIFTED_ERROR_RATIO, figures["persistence_rmse"] * 1.1)
+            drifted = figures["rmse"] > min(
+                fold_rmse * drift.DRIFTED_ERROR_RATIO, figures["persistence_rmse"] * 1.1
+            )
             rounded = {name: round(float(value), 4) for name, value in figures.items()}
-            errors.append({"horizon_s": horizon_s, "cases": int(cases), **rounded, "drifted": bool(drifted)})
-    counts = {name: np.sum([one.inputs[name] for one in scored], axis=0) for name in scored[0].inputs}
+            errors.append(
+                {"horizon_s": horizon_s, "cases": int(cases), **rounded, "drifted": bool(drifted)}
+            )
+    counts = {
+        name: np.sum([one.inputs[name] for one in scored], axis=0) for name in scored[0].inputs
+    }
     until_us = content["about"]["learnt_until_us"]
     return {
         "errors": errors,

@@ -45,7 +45,8 @@ def _findings(verdict: Verdict, alarms: list[dict[str, Any]]) -> dict[str, str]:
         level = min(alarm["level"] for alarm in graded)
         worst = [alarm for alarm in graded if alarm["level"] == level]
         kinds = dict.fromkeys(
-            alarm["kind"].replace("_", " ") + " foreseen" * (alarm["source"] == "forecast") for alarm in worst
+            alarm["kind"].replace("_", " ") + " foreseen" * (alarm["source"] == "forecast")
+            for alarm in worst
         )
         probes = shortlist(dict.fromkeys(alarm["probe"] for alarm in worst), 5)
         still = ", still open" * any(alarm["end"] is None for alarm in worst)
@@ -60,7 +61,11 @@ def _findings(verdict: Verdict, alarms: list[dict[str, Any]]) -> dict[str, str]:
         top = verdict.watchlist.sort("score").row(-1, named=True)
         findings["watch"] = f"probe {top['probe']} is {top['reason']}"
     lost = dict.fromkeys(alarm["probe"] for alarm in alarms if alarm["kind"] == "sensor_lost")
-    faults = [f"probe {shortlist(probes, 5)} {what}" for what, probes in (("lost", lost), ("stuck", verdict.stuck)) if probes]
+    faults = [
+        f"probe {shortlist(probes, 5)} {what}"
+        for what, probes in (("lost", lost), ("stuck", verdict.stuck))
+        if probes
+    ]
     if faults:
         findings["sensor fault"] = ", ".join(faults)
     return findings

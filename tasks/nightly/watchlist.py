@@ -84,7 +84,9 @@ def _against_neighbours(frames: Frames, day_us: int) -> list[dict[str, Any]]:
         )
         score = float(excess_k[peak, column] / scale_k[column])
         since_us = time_us[min(since, peak)]
-        signs.append({"probe": frames.probes[column], "score": score, "since": since_us, "reason": reason})
+        signs.append(
+            {"probe": frames.probes[column], "score": score, "since": since_us, "reason": reason}
+        )
     return signs
 
 
@@ -102,7 +104,9 @@ def _excess(temps: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarra
     scatter = (squares + squares.T - 2 * centred.T @ centred) / shared - offset_k**2
     np.fill_diagonal(scatter, np.nan)
     neighbours = np.argsort(scatter, axis=1)[:, : min(NEIGHBOURS, temps.shape[1] - 1)]
-    implied = np.sort(temps[:, neighbours] + np.take_along_axis(offset_k, neighbours, axis=1), axis=2)
+    implied = np.sort(
+        temps[:, neighbours] + np.take_along_axis(offset_k, neighbours, axis=1), axis=2
+    )
     count = (~np.isnan(implied)).sum(axis=2, keepdims=True)
     middle = [np.take_along_axis(implied, at, axis=2) for at in ((count - 1) // 2, count // 2)]
     return temps - (middle[0] + middle[1])[..., 0] / 2, neighbours
@@ -123,5 +127,12 @@ def _against_forecast(forecasts: Forecasts, suspects: set[str]) -> list[dict[str
                 f"{forecasts.horizons_s[-1] / 60:g}-minute forecast for half an hour"
             )
             score = float(beyond_k[peak, column] / FORECAST_SCALE_K)
-            signs.append({"probe": probe, "score": score, "since": forecasts.origin_us[since], "reason": reason})
+            signs.append(
+                {
+                    "probe": probe,
+                    "score": score,
+                    "since": forecasts.origin_us[since],
+                    "reason": reason,
+                }
+            )
     return signs

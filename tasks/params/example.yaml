@@ -13,8 +13,9 @@ simulated-cell:
   simulate: {kind: cell}
   params:
     clean: {resolution_c: 0.1}
-    window: {core_step_s: 5, core_lookback_s: 150}
-    train: {models: [persistence, linear]}
+    window: {stride_s: 10, memory_s: 900, core_step_s: 5, core_lookback_s: 150}
+    train: {models: [persistence, catboost]}
     core: {models: [surface, lumped, two_node, hybrid, transformer_forest]}
     models:
+      catboost: {trees: 60}
       transformer_forest: {steps: 12, max_rows: 300, epochs: 2, trees: 15}

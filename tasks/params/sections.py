@@ -55,6 +55,7 @@ class Resample(Strict):
     step_s: PositiveInt = 10
     gap_s: PositiveFloat = 300
     max_age_s: PositiveFloat = 60
+    frame_s: PositiveInt | None = None
     probes: Literal["all", "mean"] = "all"
 
 
@@ -74,10 +75,10 @@ class Window(Strict):
     lookback_s: PositiveInt = 120
     memory_s: PositiveInt = 3600
     stride_s: PositiveInt = 30
-    inputs: list[Group] = ["level", "history", "steps", "pack", "load", "voltage"]
+    inputs: list[Group] = ["level", "history", "steps", "pack", "peers", "load", "voltage"]
     folds: int = Field(10, ge=3, le=30)
     holdout_share: float = Field(0.2, gt=0, le=0.5)
-    unlearnt_alarm_level: Level | None = 3
+    unlearnt_alarm_level: Level | None = 2
     core_step_s: PositiveInt = 1
     core_lookback_s: PositiveInt = 100
     surface_probe: str | None = None
@@ -197,6 +198,7 @@ class Nightly(Strict):
     retrain: bool = True
     train_days: PositiveInt = 90
     train_vehicle_days: int = Field(60, ge=2)
+    unlearnt_alarm_level: Level = 3
     test_share: float = Field(0.5, gt=0, lt=1)
     min_gain: float = Field(0.02, ge=0, lt=1)
     report_packs: PositiveInt = 100

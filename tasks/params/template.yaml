@@ -43,7 +43,7 @@ window:
   lookback_s: 120           # the sequence that networks read
   memory_s: 3600            # how far back the summary features reach
   # Also: parts, heat, accumulated, calendar, pedals, wear, trip, driver.
-  inputs: [level, history, steps, pack, load, voltage]
+  inputs: [level, history, steps, pack, peers, load, voltage]
   folds: 10
   holdout_share: 0.2        # the latest part of each vehicle: reported, never used to choose
 
@@ -57,7 +57,7 @@ train:
 # Settings by model. With `model: <kind or preset>`, a new name is a variant.
 models:
   catboost:
-    trees: 300
+    trees: 250
     depth: 6
   bmpttery:
     epochs: 3

@@ -115,7 +115,13 @@ def _mapped(table: RawTable, options: ReadOptions) -> Binding:
         stem, stated = headers.split_unit(header)
         unit = units.find(stated) if stated else None
         # The A of `Cell A` is no unit, and a bracket need not hold one.
-        if not unit or (unit.quantity != units.quantity_of(target) and header[-1] not in ")]") or stated and len(stated) == 1 and header == f"{stem} {stated}":
+        if (
+            not unit
+            or (unit.quantity != units.quantity_of(target) and header[-1] not in ")]")
+            or stated
+            and len(stated) == 1
+            and header == f"{stem} {stated}"
+        ):
             stated = None
         column = Column.model_validate({"from": header, "sign": -1 if name[:1] == "-" else 1})
         mapped[target] = Bound(key(position), header, column, named_unit or stated)

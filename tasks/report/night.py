@@ -24,7 +24,13 @@ ALARM_TITLES = {
     "peak": "Peak",
     "lead_s": "Lead, s",
 }
-WATCH_TITLES = {"score": "Score", "vehicle": "Vehicle", "probe": "Probe", "since": "Since", "reason": "Reason"}
+WATCH_TITLES = {
+    "score": "Score",
+    "vehicle": "Vehicle",
+    "probe": "Probe",
+    "since": "Since",
+    "reason": "Reason",
+}
 ERROR_TITLES = {
     "horizon_s": "Seconds ahead",
     "cases": "Cases",
@@ -45,12 +51,15 @@ def write_night_report(night: Night) -> str:
     """Returns the headline."""
     record, fleet = night.record(), night.job.fleet
     alarms, watchlist, vehicles = (
-        pl.read_parquet(night.state / f"{name}.parquet", glob=False) for name in ("alarms", "watchlist", "vehicles")
+        pl.read_parquet(night.state / f"{name}.parquet", glob=False)
+        for name in ("alarms", "watchlist", "vehicles")
     )
     rows = vehicles.with_row_index("number").to_dicts()
     attention = [row for row in rows if row["status"] != "ok"]
     counts = vehicles.group_by("status", maintain_order=True).len().iter_rows()
-    headline = f"{vehicles.height} vehicles: " + ", ".join(f"{count} {status}" for status, count in counts)
+    headline = f"{vehicles.height} vehicles: " + ", ".join(
+        f"{count} {status}" for status, count in counts
+    )
     drift, decisions = record["drift"], pl.DataFrame(record.get("decisions", []))
     render(
         "night.html",
@@ -63,11 +72,23 @@ def write_night_report(night: Night) -> str:
         notices=_notices(night, record, len(attention)),
         attention=attention,
         fine=rows[len(attention) :],
-        pictures=_pictures(night, attention, pl.concat([t.select("vehicle", "probe") for t in (alarms.drop_nulls("level"), watchlist, alarms)])),
+        pictures=_pictures(
+            night,
+            attention,
+            pl.concat(
+                [
+                    t.select("vehicle", "probe")
+                    for t in (alarms.drop_nulls("level"), watchlist, alarms)
+                ]
+            ),
+        ),
         alarms=alarm_rows(alarms),
         watchlist=table(watchlist, WATCH_TITLES),
         errors=table(pl.DataFrame(drift.get("errors", [])), ERROR_TITLES),
-        inputs=table(pl.DataFrame(drift.get("inputs", [])), {"input": "Input", "psi": "Stability index", "drifted": "Drifted"}),
+        inputs=table(
+            pl.DataFrame(drift.get("inputs", [])),
+            {"input": "Input", "psi": "Stability index", "drifted": "Drifted"},
+        ),
         decisions=table(_grouped(decisions), {"probe": "Probes", "why": "Decision"}),
         notes=record["notes"],
     )
@@ -85,17 +106,26 @@ def _notices(night: Night, record: dict[str, Any], flagged: int) -> list[str]:
     settings = night.job.fleet.settings.nightly
     notices = {
         "All of this fleet's data is simulated.": night.job.fleet.simulated,
-        "There are no champions yet, so nothing was forecast. Run `packtherm run`.": not record["champions"],
-        "The champions had learnt from this day, so its errors flatter them.": record["drift"].get("learnt_this_day"),
-        f"Late frames came from {len(record['late'])} vehicles; their alarms are listed here.": record["late"],
+        "There are no champions yet, so nothing was forecast. Run `packtherm run`.": not record[
+            "champions"
+        ],
+        "The champions had learnt from this day, so its errors flatter them.": record["drift"].get(
+            "learnt_this_day"
+        ),
+        f"Late frames came from {len(record['late'])} vehicles; their alarms are listed here.": record[
+            "late"
+        ],
         f"{record['too_late']} vehicle-days came over {settings.late_days} days late. They are stored; "
         "run their dates to see their alarms.": record["too_late"],
-        f"Only the first {settings.report_packs} packs have figures.": flagged > settings.report_packs,
+        f"Only the first {settings.report_packs} packs have figures.": flagged
+        > settings.report_packs,
     }
     return [text for text, holds in notices.items() if holds]
 
 
-def _pictures(night: Night, attention: list[dict[str, Any]], suspects: pl.DataFrame) -> dict[str, Any]:
+def _pictures(
+    night: Night, attention: list[dict[str, Any]], suspects: pl.DataFrame
+) -> dict[str, Any]:
     job, late = night.job, night.record()["late"]
     gallery = Gallery(job.fleet.simulated)
     suspect = dict(suspects.unique("vehicle", keep="first").iter_rows())

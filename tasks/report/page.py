@@ -46,7 +46,13 @@ class Gallery:
 
     @contextmanager
     def draw(
-        self, name: str, caption: str, rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any
+        self,
+        name: str,
+        caption: str,
+        rows: int = 1,
+        columns: int = 1,
+        height: float = 3.0,
+        **options: Any,
     ) -> Iterator[Any]:
         # Fonts lack some scripts' glyphs, but the browser draws the text, not matplotlib.
         with matplotlib.rc_context(STYLE), warnings.catch_warnings(action="ignore"):
@@ -55,7 +61,10 @@ class Gallery:
             image = io.BytesIO()
             figure.savefig(image, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
         source = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
-        self.pictures[name] = {"source": source, "caption": caption + " Simulated data." * self.simulated}
+        self.pictures[name] = {
+            "source": source,
+            "caption": caption + " Simulated data." * self.simulated,
+        }
 
 
 def table(rows: pl.DataFrame, titles: Mapping[str, str], most: int = 500) -> dict[str, Any]:
@@ -74,7 +83,11 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() and abs(value) > 1 else f"{value:.{3 if abs(value) < 10 else 1}f}"
+        return (
+            f"{value:.0f}"
+            if value.is_integer() and abs(value) > 1
+            else f"{value:.{3 if abs(value) < 10 else 1}f}"
+        )
     return "–" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
 
 

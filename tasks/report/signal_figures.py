@@ -45,7 +45,9 @@ def draw_decomposition(gallery: Gallery, grid: pl.DataFrame) -> None:
     heats = [name for name in ("total", "irreversible", "reversible") if f"heat_{name}_w" in rows]
     caption = f"Trend, seasonal and residual parts for {rows['vehicle'][0]}, probe {frames.probes[column]}"
     caption += ", and the heat that its current implies." if heats else "."
-    with gallery.draw("decomposition", caption, rows=3 + bool(heats), height=5.5, sharex=True) as axes:
+    with gallery.draw(
+        "decomposition", caption, rows=3 + bool(heats), height=5.5, sharex=True
+    ) as axes:
         axes[0].plot(time, part["temp"], color=BASELINE, label="cleaned")
         axes[0].plot(time, part["trend"], color=MODEL, label="trend")
         axes[0].set_ylabel("°C")
@@ -64,7 +66,10 @@ def draw_core(gallery: Gallery, estimates: pl.DataFrame, target: str) -> None:
     rows = estimates.filter(vehicle=largest)
     rows = rows.gather_every(rows.height // SHOWN_ROWS + 1)
     caption = f"Estimates out of fold against the {target}, for {largest}. Gaps are purged rows."
-    with gallery.draw("core", caption, rows=2, height=4.2, sharex=True, height_ratios=[2, 1]) as (top, below):
+    with gallery.draw("core", caption, rows=2, height=4.2, sharex=True, height_ratios=[2, 1]) as (
+        top,
+        below,
+    ):
         time = rows["time"].to_numpy()
         top.plot(time, rows["target_c"], color=INK, label=target)
         if target != "surface":
@@ -84,33 +89,58 @@ def draw_pack(gallery: Gallery, table: pl.DataFrame, suspect: str | None, settin
     temps, time_us = frames.layers["temp"], frames.time_us
     if np.isnan(temps).all():
         return
-    step_us = max(np.ptp(time_us) / HEAT_MAP_COLUMNS, 2 * np.median(np.diff(time_us, prepend=time_us[0] - 1)))
+    step_us = max(
+        np.ptp(time_us) / HEAT_MAP_COLUMNS, 2 * np.median(np.diff(time_us, prepend=time_us[0] - 1))
+    )
     bins = ((time_us - time_us[0]) // step_us).astype(int)
     hottest = np.full((bins[-1] + 1, temps.shape[1]), np.nan)
     np.fmax.at(hottest, bins, temps)
-    column = frames.probes.index(suspect) if suspect in frames.probes else int(np.nanargmax(np.fmax.reduce(temps)))
+    column = (
+        frames.probes.index(suspect)
+        if suspect in frames.probes
+        else int(np.nanargmax(np.fmax.reduce(temps)))
+    )
     caption = f"{vehicle}: every probe's highest reading (grey: none), and probe {frames.probes[column]} against the pack."
     with gallery.draw(vehicle, caption, rows=2, height=4.4, sharex=True) as (top, below):
         time = (time_us[0] + (np.arange(len(hottest)) + 0.5) * step_us).astype("datetime64[us]")
-        edges = dates.date2num(np.array([time_us[0], time_us[0] + len(hottest) * step_us]).astype("datetime64[us]"))
+        edges = dates.date2num(
+            np.array([time_us[0], time_us[0] + len(hottest) * step_us]).astype("datetime64[us]")
+        )
         colours = colormaps["inferno"].with_extremes(bad="#d9dde2")
         extent = (*edges, len(frames.probes) - 0.5, -0.5)
-        image = top.imshow(hottest.T, cmap=colours, aspect="auto", extent=extent, interpolation="none")
+        image = top.imshow(
+            hottest.T, cmap=colours, aspect="auto", extent=extent, interpolation="none"
+        )
         every = len(frames.probes) // 12 + 1
-        top.set_yticks(range(column % every, len(frames.probes), every), [p[:20] for p in frames.probes[column % every :: every]])
+        top.set_yticks(
+            range(column % every, len(frames.probes), every),
+            [p[:20] for p in frames.probes[column % every :: every]],
+        )
         top.set_ylabel("probe")
         top.grid(False)
         top.figure.colorbar(image, ax=top, label="°C", pad=0.01)
         _pack_trace(below, time, hottest, column, settings)
 
 
-def _pack_trace(axes: Any, time: np.ndarray, temps: np.ndarray, column: int, settings: Alarms) -> None:
+def _pack_trace(
+    axes: Any, time: np.ndarray, temps: np.ndarray, column: int, settings: Alarms
+) -> None:
     low, high = np.fmin.reduce(temps, axis=1), np.fmax.reduce(temps, axis=1)
-    axes.fill_between(time, low, high, color=BASELINE, alpha=0.35, lw=0, label="all probes", rasterized=True)
-    axes.plot(time, temps[:, column], ".-", ms=1.5, color=ALERT, label="this probe", rasterized=True)
+    axes.fill_between(
+        time, low, high, color=BASELINE, alpha=0.35, lw=0, label="all probes", rasterized=True
+    )
+    axes.plot(
+        time, temps[:, column], ".-", ms=1.5, color=ALERT, label="this probe", rasterized=True
+    )
     for level, limit in settings.over_temperature_c.items():
         if limit <= np.nanmax(high) + 2:
             axes.axhline(limit, color=INK, linewidth=0.6, linestyle="--")
-            axes.annotate(f" level {level}", (1, limit), xycoords=("axes fraction", "data"), va="center", fontsize=7)
+            axes.annotate(
+                f" level {level}",
+                (1, limit),
+                xycoords=("axes fraction", "data"),
+                va="center",
+                fontsize=7,
+            )
     axes.set_ylabel("°C")
     axes.legend(ncols=2, loc="upper left")

@@ -22,6 +22,7 @@ TO_COOLANT_W_PER_K = 3.0
 COOLING_FROM_C = 33
 COOLANT_C = 20
 DEAD_MARKER = 255.0
+DRIVER_PACES = (0.8, 1.0, 1.15)
 FAULTS = ("hot_spot", "stuck", "dead", "glitch")
 
 
@@ -30,7 +31,7 @@ def air_c(day: date, hour: np.ndarray) -> np.ndarray:
     return 13 + 10 * season - 4 * np.cos(2 * np.pi * (hour - 4) / 24)
 
 
-def _activity(random: np.random.Generator, rows: int) -> tuple[np.ndarray, ...]:
+def _activity(random: np.random.Generator, rows: int, pace: float) -> tuple[np.ndarray, ...]:
     """Speed, current, SOC and whether charging, as drives and charges follow each other."""
     speed, current, soc, charging = [], [], [], []
     level = random.uniform(60, 95)
@@ -43,7 +44,7 @@ def _activity(random: np.random.Generator, rows: int) -> tuple[np.ndarray, ...]:
                 -random.choice([20, 90, 140]) * np.linspace(1, 0.6, length),
             )
         else:
-            cruise = random.choice([35, 70, 110])
+            cruise = random.choice([35, 70, 110]) * pace
             goals = np.repeat(cruise * random.uniform(-0.2, 1.4, length // 8 + 2), 8)
             kmh = np.convolve(goals.clip(0, 140), np.ones(4) / 4, "valid")[:length]
             m_s = kmh / 3.6
@@ -83,7 +84,8 @@ def vehicle_day(
     build = np.random.default_rng([seed, number])
     random = np.random.default_rng([seed, number, day.toordinal()])
     rows = round(hours * 3600 / STEP_S)
-    speed_kmh, current_a, soc_pct, charging = _activity(random, rows)
+    driver = int(random.integers(len(DRIVER_PACES)))
+    speed_kmh, current_a, soc_pct, charging = _activity(random, rows, DRIVER_PACES[driver])
     clock_s = 5 * 3600 + int(random.integers(0, 3600)) + np.arange(rows) * STEP_S
     ambient_c = air_c(day, clock_s / 3600) + random.normal(0, 2)
     ohm = RESISTANCE_OHM * np.exp((20 - ambient_c.mean()) / 40)
@@ -115,7 +117,7 @@ def vehicle_day(
             "soc_pct": soc_pct.round(),
             "ambient_c": ambient_c.round(),
             "charging": charging,
-            "driver": f"simulated-{random.integers(3)}",
+            "driver": f"simulated-{driver + 1}",
         }
     )
     # Lost frames, and one outage long enough to end a stretch.

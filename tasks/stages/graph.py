@@ -66,6 +66,14 @@ STAGES = {
 
 
 def dvc_yaml() -> str:
+    return HEADER + as_yaml(dvc_stages())
+
+
+def as_yaml(stages: dict[str, Any]) -> str:
+    return yaml.safe_dump({"stages": stages}, sort_keys=False, default_flow_style=None, width=100)
+
+
+def dvc_stages() -> dict[str, Any]:
     stages: dict[str, Any] = {
         "prepare": {
             "cmd": "packtherm stage",
@@ -94,7 +102,7 @@ def dvc_yaml() -> str:
         if name == "register":
             do["always_changed"] = True
         stages[name] = {"foreach": "${fleets}", "do": do}
-    return HEADER + yaml.safe_dump({"stages": stages}, sort_keys=False)
+    return stages
 
 
 def _uncached(path: str) -> dict[str, Any]:

@@ -17,7 +17,10 @@ from tasks.workspace import Job
 def report(job: Job) -> None:
     job.say("report: drawing")
     fleet, gallery = job.fleet, Gallery(job.fleet.simulated)
-    plan, quality = read_json(job.data("window") / "plan.json"), read_json(job.data("validate") / "quality.json")
+    plan, quality = (
+        read_json(job.data("window") / "plan.json"),
+        read_json(job.data("validate") / "quality.json"),
+    )
     board = pl.read_parquet(job.data("evaluate") / "leaderboard.parquet", glob=False)
     alarms = pl.read_parquet(job.data("score") / "alarms.parquet", glob=False)
     if grids := job.vehicle_files("decompose"):
@@ -49,8 +52,12 @@ def _forecast(job: Job, board: pl.DataFrame, gallery: Gallery) -> dict[str, Any]
     source, board = job.data("evaluate"), board.drop_nulls("horizon_s")
     holdout = pl.read_parquet(source / "holdout.parquet", glob=False)
     errors = pl.read_parquet(source / "model_errors.parquet", glob=False)
-    forecast_figures.draw_holdout(gallery, holdout.filter(pl.col("horizon_s") == pl.col("horizon_s").max()))
-    forecast_figures.draw_models(gallery, summaries.whole_fleet(board).filter(split="folds"), errors)
+    forecast_figures.draw_holdout(
+        gallery, holdout.filter(pl.col("horizon_s") == pl.col("horizon_s").max())
+    )
+    forecast_figures.draw_models(
+        gallery, summaries.whole_fleet(board).filter(split="folds"), errors
+    )
     names = read_json(job.data("train") / "trained.json")["models"]
     curves = {name: read_json(job.data("train") / f"{name}.json")[-1]["curves"] for name in names}
     forecast_figures.draw_losses(gallery, {name: curve for name, curve in curves.items() if curve})
@@ -63,7 +70,11 @@ def _forecast(job: Job, board: pl.DataFrame, gallery: Gallery) -> dict[str, Any]
 def _core(job: Job, board: pl.DataFrame, gallery: Gallery) -> dict[str, Any]:
     source, rows = job.data("evaluate"), board.drop_nulls("inputs")
     if rows.height:
-        target = "simulated core" if job.fleet.simulated and rows["target"][0] != "surface" else rows["target"][0]
+        target = (
+            "simulated core"
+            if job.fleet.simulated and rows["target"][0] != "surface"
+            else rows["target"][0]
+        )
         rows = rows.with_columns(target=pl.lit(target))
         estimates = pl.read_parquet(source / "core_estimates.parquet", glob=False)
         signal_figures.draw_core(gallery, estimates, target)
