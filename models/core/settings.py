@@ -35,7 +35,7 @@ class Physical(Strict):
 
 class Hybrid(Physical):
     memories_s: list[PositiveFloat] = Field([5, 20, 80, 320], min_length=1)
-    l2: NonNegativeFloat = 0.01
+    l2: NonNegativeFloat = 0.1
 
 
 class LatentForest(Training):

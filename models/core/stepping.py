@@ -12,8 +12,8 @@ from models.core.hybrid import Hybrid
 from models.core.thermal import Thermal
 
 INPUTS = ("current_a", "rms_a", "voltage_v", "power_w", "ambient_c", "surface_c")
-# Core, surface and OCV of the open-loop model, then core and surface of the observer.
-THERMAL_STATES = 5
+# Core, surface and OCV of the open-loop model, core and surface of the observer, and the centre.
+THERMAL_STATES = 6
 
 
 class CoreStep(nn.Module):
@@ -42,6 +42,7 @@ class CoreStep(nn.Module):
             loaded_v,
             nearest_c,
             nearest_c,
+            nearest_c if self.with_surface else air_c,
             torch.zeros_like(state[THERMAL_STATES:]),
         ]
         state = torch.where(state.isnan(), torch.cat(at_rest), state)
@@ -65,7 +66,8 @@ class CoreStep(nn.Module):
         signals += [torch.where(unseen, zero, surface_c - free[1:])] * self.with_surface
         lags = state[THERMAL_STATES:].reshape(len(signals), -1) * self.keep
         lags = (lags + torch.cat(signals)[:, None] * (1 - self.keep)).flatten()
-        core_c = (observed if self.with_surface else free)[:1] + model.core_offset_k
-        return core_c + (lags * self.line[:-1]).sum() + self.line[-1], torch.cat(
-            [free, ocv_v, observed, lags]
-        )
+        core_c = (observed if self.with_surface else free)[:1]
+        centre_c = state[5:6] + model.centre_rate * (core_c - state[5:6])
+        return centre_c + model.core_offset_k + (lags * self.line[:-1]).sum() + self.line[
+            -1
+        ], torch.cat([free, ocv_v, observed, centre_c, lags])

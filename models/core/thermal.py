@@ -29,6 +29,8 @@ class Thermal:
     resistance_ohm: float = 0.0
     ocv_memory_s: float = 600.0
     reversible_v: float = 0.0
+    # The very centre, where a sensor sits in the hollow mandrel, follows the core with a delay.
+    centre_lag_s: float = 0.0
     # What each sensor reads above the air when the cell is at rest.
     core_offset_k: float = 0.0
     surface_offset_k: float = 0.0
@@ -45,6 +47,10 @@ class Thermal:
         rates[1] = np.array([inner, -inner - outer, 0, outer]) / self.surface_j_per_k
         return np.ascontiguousarray(expm(rates * self.step_s)[:2])
 
+    @property
+    def centre_rate(self) -> float:
+        return float(1 - np.exp(-self.step_s / self.centre_lag_s)) if self.centre_lag_s else 1.0
+
     @cached_property
     def gain(self) -> np.ndarray:
         """The steady Kalman gain, in kelvin for each kelvin that the surface is off."""
@@ -54,19 +60,19 @@ class Thermal:
         return spread[:, 1] / (spread[1, 1] + noise)
 
     def start(self, run: Run, with_surface: bool) -> np.ndarray:
-        """The state (core, surface, OCV) of a cell at rest, as warm as its nearest sensor."""
+        """The state (core, surface, OCV, centre) of a cell at rest, as warm as its nearest sensor."""
         level_c = run.ambient_c[0]
         if with_surface and not np.isnan(run.surface_c[0]):
             level_c = run.surface_c[0] - self.surface_offset_k
         return np.array(
-            [level_c, level_c, run.voltage_v[0] + self.resistance_ohm * run.current_a[0]]
+            [level_c, level_c, run.voltage_v[0] + self.resistance_ohm * run.current_a[0], level_c]
         )
 
     def advance(self, state: np.ndarray, run: Run, with_surface: bool) -> np.ndarray:
         """Rows core, surface and heat for the run's rows. `state` is moved on in place."""
         constants = (
             *(self.resistance_ohm, 1 - np.exp(-self.step_s / self.ocv_memory_s)),
-            *(self.reversible_v, self.core_offset_k, self.surface_offset_k),
+            *(self.reversible_v, self.core_offset_k, self.surface_offset_k, self.centre_rate),
         )
         return _advance(
             state,
@@ -84,8 +90,8 @@ class Thermal:
 def _advance(
     state: np.ndarray, step: np.ndarray, gain: np.ndarray, constants: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
-    resistance_ohm, ocv_rate, reversible_v, core_offset_k, surface_offset_k = constants
-    core, surface, ocv = state
+    resistance_ohm, ocv_rate, reversible_v, core_offset_k, surface_offset_k, centre_rate = constants
+    core, surface, ocv, centre = state
     out = np.empty((3, rows.shape[1]))
     for at in range(rows.shape[1]):
         current_a, voltage_v, power_w, air_c, measured_c = rows[:, at]
@@ -102,10 +108,11 @@ def _advance(
         if not np.isnan(measured_c):
             surprise_k = measured_c - surface_offset_k - surface
             core, surface = core + gain[0] * surprise_k, surface + gain[1] * surprise_k
+        centre += centre_rate * (core - centre)
         out[0, at], out[1, at], out[2, at] = (
-            core + core_offset_k,
+            centre + core_offset_k,
             surface + surface_offset_k,
             heat_w,
         )
-    state[0], state[1], state[2] = core, surface, ocv
+    state[0], state[1], state[2], state[3] = core, surface, ocv, centre
     return out

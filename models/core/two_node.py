@@ -19,8 +19,11 @@ from models.protocol import Weights
 CAN_SHARE = 0.1
 SIZES = ("core_j_per_k", "surface_j_per_k", "core_to_surface_k_per_w", "surface_to_air_k_per_w")
 NOISES = ("core_noise_k", "surface_noise_k")
-# What is fitted on a linear scale, and how far it may go.
-SHIFTS = {"reversible_v": 0.1, "core_offset_k": 1.0, "surface_offset_k": 1.0}
+# What is fitted on a linear scale, and its usual size.
+SHIFTS = {"reversible_v": 0.02, "core_offset_k": 0.4, "surface_offset_k": 0.4}
+# How far the logarithm of any other value may well be from its first guess.
+FACTOR_LEEWAY = 2.0
+ERROR_MEMORY_S = 300
 
 
 class TwoNode:
@@ -44,8 +47,8 @@ class TwoNode:
         heat_w = _simulate(guess, runs, with_surface=False)[2]
         rise_k = core_c - np.concatenate([run.ambient_c for run in runs])
         k_per_w = max(float(np.nanmean(rise_k)), 0.1) / max(float(heat_w[known].mean()), 1e-3)
-        guess = _sized(guess, 500 / k_per_w, k_per_w / 2, k_per_w / 2)
-        self.thermal = _fitted(guess, (*SIZES, *SHIFTS), open_loop)
+        guess = replace(_sized(guess, 500 / k_per_w, k_per_w / 2, k_per_w / 2), centre_lag_s=10.0)
+        self.thermal = _fitted(guess, (*SIZES, "centre_lag_s", *SHIFTS), open_loop)
         if both.any():
             self.thermal = _fitted(self.thermal, NOISES, observed)
 
@@ -102,17 +105,23 @@ def _fitted(
 
     def at(point: np.ndarray) -> Thermal:
         values = {
-            name: x * SHIFTS[name] / 5 if name in SHIFTS else getattr(start, name) * np.exp(x)
+            name: x * SHIFTS[name] if name in SHIFTS else getattr(start, name) * np.exp(x)
             for name, x in zip(names, point, strict=True)
         }
         return _with(start, values)
 
-    # The slight pull to the start settles what the data leaves open.
-    found = least_squares(
-        lambda point: np.concatenate([errors(at(point)), 0.05 * point]),
-        np.zeros(len(names)),
-        bounds=(-5, 5),
-        ftol=1e-6,
-        max_nfev=60,
-    )
-    return at(found.x)
+    def solve(begin: np.ndarray, pull: np.ndarray | float) -> np.ndarray:
+        return least_squares(
+            lambda point: np.concatenate([errors(at(point)), pull * point]),
+            begin,
+            bounds=(-5, 5),
+            ftol=1e-6,
+            max_nfev=60,
+        ).x
+
+    # Errors last for minutes, so the rows hold far less evidence than their number suggests. The
+    # second fit pulls toward the start by that much, which settles what the data leaves open.
+    first = solve(np.zeros(len(names)), 0.01)
+    doubt_k = np.sqrt(np.mean(errors(at(first)) ** 2) * ERROR_MEMORY_S / start.step_s)
+    leeway = np.array([1.0 if name in SHIFTS else FACTOR_LEEWAY for name in names])
+    return at(solve(first, doubt_k / leeway + 0.01))

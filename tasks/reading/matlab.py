@@ -66,13 +66,16 @@ def _runs(variables: dict[str, Any], source: Source) -> dict[str, pl.DataFrame]:
 
 
 def _mean_between(table: pl.DataFrame, times_s: np.ndarray) -> pl.DataFrame:
-    """Each column's mean over the time since the row before, weighted by time."""
+    """Each column's mean over the time since the row before, weighted by time.
+
+    A cycler logs a value at the end of the time that it held.
+    """
     table = table.sort(table.columns[0])
     own_s = table[:, 0].to_numpy()
     means = {}
     for column in table.get_columns()[1:]:
         values = column.to_numpy()
-        area = np.concatenate([[0.0], np.cumsum(values[:-1] * np.diff(own_s))])
+        area = np.concatenate([[0.0], np.cumsum(values[1:] * np.diff(own_s))])
         covered_s = np.diff(np.clip(times_s, own_s[0], own_s[-1]))
         mean = np.diff(np.interp(times_s, own_s, area)) / np.where(covered_s > 0, covered_s, np.nan)
         means[column.name] = np.concatenate([[np.interp(times_s[0], own_s, values)], mean]).round(6)
