@@ -4,7 +4,7 @@
 
 # Fleets by name; `packtherm add` writes these. Their files are in data/raw/<name>/.
 fleets:
-  # Simulated, so that the first run needs no download. Small training budgets keep it quick.
+# Simulated, so that the first run needs no download. Small training budgets keep it quick.
   simulated:
     timezone: Europe/Berlin
     simulate: {vehicles: 3, days: 8, every_days: 45, hours: 5}
@@ -19,7 +19,7 @@ fleets:
     simulate: {kind: cell}
     params:
       clean: {resolution_c: 0.1}
-      window: {stride_s: 10, memory_s: 900, core_step_s: 5, core_lookback_s: 150}
+      window: {stride_s: 10, memory_s: 900, core_step_s: 5, core_lookback_steps: 30}
       train: {models: [persistence, catboost]}
       core: {models: [surface, lumped, two_node, hybrid, transformer_forest]}
       models:

@@ -41,7 +41,10 @@ def write_core_windows(job: Job, folder: Path) -> dict[str, Any] | None:
         grid = core_grid(table, recipe)
         time_us = grid["time"].to_physical().to_numpy()
         # A core reading may be held for a while, so that long counts as part of the span.
-        reach_us = round(max(settings.window.core_lookback_s, recipe["max_age_s"]) * MICROSECONDS)
+        reach_us = round(
+            max(settings.window.core_lookback_steps * recipe["step_s"], recipe["max_age_s"])
+            * MICROSECONDS
+        )
         grid = grid.hstack(dealer.assign(time_us, time_us - reach_us, time_us))
         totals += folds.counts(grid.drop_nans("core_c") if measured else grid, dealer.count)
         write_table(grid.with_columns(vehicle=pl.lit(table["vehicle"][0])), folder / path.name)

@@ -69,7 +69,7 @@ class Judge:
         """The verdict, and the vehicle's large tables. Alarms are told from the day `since`."""
         verdict, tables, table = Verdict(vehicle, alarms=[still_open]), {}, None
         with verdict.guard("alarms"):
-            table = self._load(vehicle, since)
+            table = self.load(vehicle, since)
             if table is not None:
                 self._measure(verdict, table, since, still_open)
             verdict.alarms_judged = True
@@ -89,7 +89,7 @@ class Judge:
                     verdict.alarms.append(core_alarms(tables["core"], self.settings.alarms))
         return verdict, tables
 
-    def _load(self, vehicle: str, since: date) -> pl.DataFrame | None:
+    def load(self, vehicle: str, since: date) -> pl.DataFrame | None:
         """Earlier days as context, and the next day's first frames, which may refute the last."""
         job, most = self.night.job, self.settings.nightly.history_days
         days = reporting_days(job, vehicle, since, most, LOOK_BACK_DAYS)

@@ -75,7 +75,7 @@ def _against_neighbours(frames: Frames, day_us: int) -> list[dict[str, Any]]:
     signs = []
     for column in np.flatnonzero(excess_k.max(axis=0) >= LEAST_EXCESS_K):
         peak = int(excess_k[:, column].argmax())
-        since = latest_true(excess_k[:, column] < scale_k[column])[peak] + 1
+        since = latest_true(excess_k[:, column] < excess_k[peak, column] / 3)[peak] + 1
         near = ", ".join(frames.probes[at] for at in neighbours[column, :3])
         past = "its earlier days" if has_history else "the first half of its day"
         reason = (

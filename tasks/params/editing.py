@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, YAMLError
 
 from tasks.params.loading import parse_params, read_yaml
 
@@ -17,24 +18,23 @@ EXAMPLE = Path(__file__).with_name("example.yaml")
 
 def with_fleets(path: Path, entries: Mapping[str, Any]) -> str:
     """The file's text with these fleets put in, checked as a whole."""
-    text = path.read_text(encoding="utf-8-sig")
-    content = read_yaml(path, "rt")
-    fleets = content.get("fleets")
-    if entries and not fleets and "\nfleets: {}\n" in f"\n{text}":
-        # As text, since the comment after an empty mapping would end up inside the new one.
-        block = "".join(f"  {line}\n" for line in _dumped(entries).splitlines())
-        text = text.replace("fleets: {}\n", f"fleets:\n{block}", 1)
-    elif entries:
-        if not fleets:
-            fleets = content["fleets"] = {}
-        for name, entry in entries.items():
-            if fleets.get(name):
-                fleets[name].update(entry)
-            elif hasattr(fleets, "insert") and name not in fleets:
-                fleets.insert(0, name, entry)
-            else:
-                fleets[name] = entry
-        text = _dumped(content)
+    text = path.read_text(encoding="utf-8-sig").rstrip("\n") + "\n"
+    # Only the section itself is rewritten: YAML ties the comment that follows to its last value.
+    found = re.search(r"^fleets:.*\n(?:(?:\s*\n|#.*\n)*[ \t].*\n)*", text, re.MULTILINE)
+    start, end = found.span() if found else (0, 0)
+    try:
+        content = YAML().load(text[start:end]) or {}
+    except YAMLError:
+        # It refers to anchors elsewhere.
+        start, end, content = 0, len(text), read_yaml(path, "rt")
+    if not content.get("fleets"):
+        content = {**content, "fleets": entries}
+    for name, entry in entries.items():
+        if content["fleets"].get(name):
+            content["fleets"][name].update(entry)
+        else:
+            content["fleets"][name] = entry
+    text = text[:start] + _dumped(content) + text[end:]
     parse_params(YAML(typ="safe", pure=True).load(text))
     return text
 

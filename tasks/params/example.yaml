@@ -13,7 +13,7 @@ simulated-cell:
   simulate: {kind: cell}
   params:
     clean: {resolution_c: 0.1}
-    window: {stride_s: 10, memory_s: 900, core_step_s: 5, core_lookback_s: 150}
+    window: {stride_s: 10, memory_s: 900, core_step_s: 5, core_lookback_steps: 30}
     train: {models: [persistence, catboost]}
     core: {models: [surface, lumped, two_node, hybrid, transformer_forest]}
     models:

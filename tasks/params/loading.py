@@ -149,9 +149,9 @@ def _check_together(settings: Settings, where: str) -> None:
         model_spec(name, settings.models, f"{where}: models")
     settings.specs()
     for name, spec in settings.core_specs().items():
-        if spec.get("steps", 0) * window.core_step_s > window.core_lookback_s:
+        if spec.get("steps", 0) > window.core_lookback_steps:
             raise InputError(
-                f"{where}: '{name}' reads further back than window.core_lookback_s. Raise it."
+                f"{where}: '{name}' reads further back than window.core_lookback_steps. Raise it."
             )
     for name, search in settings.search.items():
         check_search(name, model_spec(name, settings.models, f"{where}: search", False), search)

@@ -80,7 +80,7 @@ class Window(Strict):
     holdout_share: float = Field(0.2, gt=0, le=0.5)
     unlearnt_alarm_level: Level | None = 2
     core_step_s: PositiveInt = 1
-    core_lookback_s: PositiveInt = 100
+    core_lookback_steps: PositiveInt = 100
     surface_probe: str | None = None
 
     @field_validator("horizons_s")

@@ -70,8 +70,15 @@ class Clock:
                 if not stated:
                     return "epoch", unit_s
         step = float(np.median(np.diff(values))) if len(values) > 1 else 0
-        if not self.bound.unit and SPREADSHEET_DAYS_AT_1970 < typical < 80_000 and step < 0.05:
-            self.notes.say(self.label, "assumed", f"'{self.bound.header}' holds spreadsheet dates")
+        # Elapsed seconds start near 0, or at least advance by round fractions.
+        in_days = values[0] > SPREADSHEET_DAYS_AT_1970 and values[-1] < 80_000
+        if (
+            not self.bound.unit
+            and in_days
+            and (step < 0.05 or np.abs(values - values.round(3)).any())
+        ):
+            reason = f"'{self.bound.header}' holds spreadsheet dates; --unit names a unit instead"
+            self.notes.say(self.label, "assumed", reason)
             return "days", 1
         if not self.bound.unit:
             reason = f"'{self.bound.header}' is elapsed seconds; --unit names another unit"

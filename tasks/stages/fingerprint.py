@@ -60,7 +60,13 @@ def _file_of(module: str) -> Path | None:
 @functools.cache
 def _imports(file: Path) -> list[str]:
     package, names = ".".join(file.relative_to(ROOT).parts[:-1]), []
-    for node in ast.walk(ast.parse(file.read_bytes())):
+    tree = ast.parse(file.read_bytes())
+    tree.body = [
+        n
+        for n in tree.body
+        if not (isinstance(n, ast.If) and ast.unparse(n.test) == "TYPE_CHECKING")
+    ]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

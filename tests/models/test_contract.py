@@ -1,0 +1,150 @@
+"""What every forecasting model must do."""
+
+import functools
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from models.catalogue import MODELS, is_exportable, make
+from models.protocol import Exportable
+from tasks.bundle import Bundle
+from tasks.evaluation.calibration import calibrate
+from tasks.evaluation.cases import Cases
+from tasks.export.graphs import to_onnx
+from tasks.forecasting import Champions, forecast_vehicle
+from tasks.frames import to_frames
+from tasks.params.specs import model_spec
+from tests.support import ALL_INPUTS, recipe, sample_of, simulated
+
+WINDOW = {"inputs": ALL_INPUTS, "lookback_s": 60, "memory_s": 600, "horizons_s": [60, 600]}
+SMALL = {"max_rows": 3000, "trees": 15, "epochs": 8, "layers": [16], "learning_rate": 0.01}
+NAMES = [*MODELS, "blend"]
+
+
+def spec_of(name):
+    if name == "blend":
+        members = {member: spec_of(member) for member in ("linear", "mlp")}
+        return {
+            "model": name,
+            "members": members,
+            "shares": {"linear": [0.5, 0.2], "mlp": [0.4, 0.7]},
+        }
+    fields = MODELS[name].settings.model_fields
+    small = {key: value for key, value in SMALL.items() if key in fields}
+    return model_spec(
+        name,
+        {
+            name: small
+            | (
+                {}
+                if "epochs" in fields or "learning_rate" not in fields
+                else {"learning_rate": 0.2}
+            )
+        },
+        "",
+    )
+
+
+@functools.cache
+def sample():
+    return sample_of(
+        pl.concat(simulated(day=date(2025, 6, day)) for day in (1, 2)), recipe(window=WINDOW)
+    )
+
+
+@functools.cache
+def bundle_of(name):
+    model = make(spec_of(name))
+    model.fit(sample().windows, sample().change_k)
+    forecast_k = model.predict(sample().windows)[sample().windows.present]
+    content = {"spec": spec_of(name), "recipe": recipe(window=WINDOW)}
+    calibration = calibrate(Cases.of(sample()), forecast_k, 1.0, (0, 50))
+    return Bundle(name, content | {"calibration": calibration}, model.weights()), model
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_contract(name, tmp_path):
+    (bundle, model), windows, change_k = bundle_of(name), sample().windows, sample().change_k
+    forecast_k = model.predict(windows)
+    assert forecast_k.shape == change_k.shape
+    assert np.isfinite(forecast_k).all()
+    if name == "persistence":
+        assert not forecast_k.any()
+    else:
+        assert np.nanmean((forecast_k - change_k)[..., 1] ** 2) < 0.8 * np.nanmean(
+            change_k[..., 1] ** 2
+        )
+
+    again = make(spec_of(name))
+    again.fit(windows, change_k)
+    assert_array_equal(again.predict(windows), forecast_k)
+
+    bundle.save(tmp_path)
+    assert_array_equal(Bundle.load(tmp_path).forecaster.predict(windows), forecast_k)
+    assert not any(
+        content.startswith(b"\x80\x04") or content.startswith(b"\x80\x05")
+        for content in bundle.weights.values()
+    )
+
+    some = windows.take(slice(40, 43))
+    assert_allclose(model.predict(some), forecast_k[40:43], atol=1e-4)
+    wider = {
+        n: np.concatenate([getattr(some, n)] * 2, axis=1)
+        for n in ("probe_features", "probe_history")
+    }
+    padded = model.predict(
+        replace(some, **wider, present=np.hstack([some.present, ~np.ones_like(some.present)]))
+    )
+    assert_allclose(padded[:, :4], forecast_k[40:43], atol=1e-4)
+    assert not padded[:, 4:].any()
+
+    wild = replace(
+        some, pack_features=some.pack_features * np.nan, probe_features=some.probe_features * 1e9
+    )
+    assert np.abs(model.predict(wild)).max() < 30
+
+
+@pytest.mark.parametrize("method", ["hampel", "zscore", "tppr_ewma", "none"])
+@pytest.mark.parametrize("name", NAMES)
+def test_rows_after_an_origin_change_nothing(name, method):
+    bundle, random = bundle_of(name)[0], np.random.default_rng([NAMES.index(name), len(method)])
+    chosen = recipe(window=WINDOW, clean={"method": method})
+    champions = Champions({}, replace(bundle, content=bundle.content | {"recipe": chosen}))
+    table = simulated(1, hours=1)
+    for row in random.integers(1, table.height - 1, 2).tolist():
+        noise = pl.Series(random.normal(0, 20, table.height - row - 1))
+        later = table[row + 1 :].with_columns(
+            pl.col(pl.Float64) + noise, ~pl.col("charging"), temp_0_c=30.0
+        )
+        origin_us = table["time"].to_physical().to_numpy()[row : row + 1]
+        whole, cut, changed = (
+            forecast_vehicle("v", to_frames(one), origin_us, champions).table()
+            for one in (
+                table,
+                table[: row + 1],
+                pl.concat([table[: row + 1], later], how="diagonal"),
+            )
+        )
+        assert whole.height == 8
+        assert whole.equals(cut)
+        assert whole.equals(changed)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_export_matches_or_is_declared_impossible(name):
+    bundle, model = bundle_of(name)
+    assert isinstance(model, Exportable) == is_exportable(spec_of(name))
+    if is_exportable(spec_of(name)):
+        # It raises if ONNX Runtime and the model disagree.
+        assert to_onnx(bundle, slots=5)[1]["present"]["shape"] == [None, 5]
+
+
+@pytest.mark.parametrize("name", ["linear", "catboost", "mlp", "svr", "adaboost"])
+def test_a_pack_that_never_moves(name):
+    model = make(spec_of(name))
+    model.fit(sample().windows, np.zeros_like(sample().change_k))
+    assert np.abs(model.predict(sample().windows)).max() < 0.01
