@@ -4,8 +4,7 @@
 
 # Fleets by name; `packtherm add` writes these. Their files are in data/raw/<name>/.
 fleets:
-# Simulated, so that the first run needs no download. Small training budgets keep it quick.
-  simulated:
+  simulated: # needs no download; small training budgets keep the first run quick
     timezone: Europe/Berlin
     simulate: {vehicles: 3, days: 8, every_days: 45, hours: 5}
     params:

@@ -1,6 +1,7 @@
 """packtherm against mlforecast and neuralforecast, in accuracy and time, in one run.
 
-    make peers; cd studies/forecast; dvc repro; ../../.venv/peers/bin/python ../../benchmarks/peers.py
+    make peers; cd studies/forecast; dvc repro
+    ../../.venv/peers/bin/python ../../benchmarks/peers.py
 
 The peers see a 1-minute grid and the last 30 minutes, with one fit for squared and one for absolute
 error. Times are of one fit and all forecasts; for the peers, of the squared-error fit alone.

@@ -30,7 +30,8 @@ def compare(batch: int, width: int) -> None:
     seconds = median_seconds({"ours": ours, "mambapy": theirs}, rounds=40)
     print(
         f"batch {batch}, width {width}: {seconds['ours'] * 1e3:.2f} ms against "
-        f"{seconds['mambapy'] * 1e3:.2f} ms, {seconds['mambapy'] / seconds['ours']:.1f} times as fast"
+        f"{seconds['mambapy'] * 1e3:.2f} ms, "
+        f"{seconds['mambapy'] / seconds['ours']:.1f} times as fast"
     )
 
 

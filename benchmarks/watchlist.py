@@ -3,7 +3,7 @@
     python benchmarks/watchlist.py [FIRST_SEED]
 
 Run it in studies/forecast after `dvc repro`. It uses the `baticm` days after each car's cut-off,
-which the champions have not learnt. A trial makes one probe drift up 3 K in an hour, and stay there.
+which the champions have not learnt. A trial makes one probe drift up 3 K in an hour, for good.
 """
 
 from __future__ import annotations

@@ -97,7 +97,8 @@ def main() -> None:
             {"ours": lambda: ours(path), "pandas": lambda: with_pandas(path)}, 5
         )
     print(
-        f"{seconds['ours']:.2f} s against {seconds['pandas']:.2f} s: {seconds['pandas'] / seconds['ours']:.1f} times as fast"
+        f"{seconds['ours']:.2f} s against {seconds['pandas']:.2f} s: "
+        f"{seconds['pandas'] / seconds['ours']:.1f} times as fast"
     )
 
 

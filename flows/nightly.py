@@ -170,9 +170,7 @@ def retrain_flow(root: Path, fleet: str, day: date | None) -> list[str]:
                 night, {out: one.result() for out, one in futures.items()}
             )
             night.update(decisions=decisions)
-            job.say(
-                f"{night.day}: {sum(one['promoted'] for one in decisions)} of {len(decisions)} champions replaced"
-            )
+            job.say(f"{night.day}: {sum(one['promoted'] for one in decisions)} champions replaced")
         night.update(untrained=problems.copy())
         write_night_report(night)
     with _survived(problems, "pruning"):

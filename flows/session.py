@@ -73,7 +73,7 @@ def _send_events() -> None:
 
 
 def task_runner(workspace: Workspace, worth_processes: bool = True) -> Any:
-    """Dask where params name a scheduler; else local processes, if the work repays starting them."""
+    """Dask where params name a scheduler; else processes, if the work repays starting them."""
     from prefect.task_runners import ProcessPoolTaskRunner, ThreadPoolTaskRunner
 
     compute = workspace.params.compute
@@ -107,7 +107,7 @@ def _dask_runner(address: str) -> Any:
 
 @contextmanager
 def scratch_folder(workspace: Workspace, name: str) -> Iterator[Path]:
-    """Inside the workspace, where Dask's workers can reach it. What a killed run left is cleared."""
+    """Inside the workspace, where Dask's workers reach it. A killed run's leavings are cleared."""
     parent = workspace.private / "scratch" / name
     shutil.rmtree(parent, ignore_errors=True)
     parent.mkdir(parents=True)

@@ -11,4 +11,4 @@ from prefect.cache_policies import NO_CACHE
 
 def step(function: Callable[..., Any], retries: int = 0) -> Any:
     """DVC does the caching, so Prefect need not hash the inputs."""
-    return task(function, cache_policy=NO_CACHE, persist_result=False, retries=retries)
+    return task(cache_policy=NO_CACHE, persist_result=False, retries=retries)(function)

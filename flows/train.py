@@ -36,7 +36,7 @@ def train_flow(root: Path, fleet: str) -> None:
             results.stage_sample(job, scratch)
         core_specs = core.stage_core(job, scratch) if plan["core"] else {}
         job.say(
-            f"train: {len(specs) + len(core_specs)} models on {len(folds) - 1} folds and the holdout"
+            f"train: {len(specs) + len(core_specs)} models on {len(folds) - 1} folds and a holdout"
         )
         forecast_fit, core_fit = step(fit_fold), step(core.fit_core_fold)
         pending = {

@@ -18,7 +18,7 @@ PREDICT_ORIGINS = 1024
 
 
 class TabularModel(ABC, Generic[Settings]):
-    """Subclasses see standardised inputs without NaN, and targets in units of persistence's RMSE."""
+    """Subclasses see standardised inputs, no NaN, and targets in units of persistence's RMSE."""
 
     def __init__(self, chosen: Settings) -> None:
         self.settings = chosen

@@ -116,7 +116,6 @@ def serve(
 ) -> None:
     """Run the Prefect server, the nightly schedule and the MLflow UI until interrupted."""
     from tasks.servers import serve_until_stopped
-
     from tasks.workspace import Workspace
 
     serve_until_stopped(Workspace.require(workspace), prefect_port, mlflow_port)
@@ -125,7 +124,6 @@ def serve(
 def export(fleet: str, directory: Place, *, workspace: Place | None = None) -> pl.DataFrame:
     """Write the champions as ONNX. Returns each model's size and latency, or why it is missing."""
     from tasks.export.writing import export_champions
-
     from tasks.workspace import Workspace
 
     return export_champions(Workspace.require(workspace).fleet(fleet), Path(directory))

@@ -50,10 +50,8 @@ def _dispatch(given: argparse.Namespace) -> int | None:
     match given.command:
         case "init":
             root = api.init(given.directory, example=given.example, dataset=given.dataset)
-            filled = given.example or given.dataset
-            print(
-                f"Made {root}. In it, next: {'packtherm run' if filled else 'packtherm add FLEET FILE...'}"
-            )
+            step = "run" if given.example or given.dataset else "add FLEET FILE..."
+            print(f"Made {root}. In it, next: packtherm {step}")
         case "add":
             copies = api.add(given.fleet, given.files, **options)
             print(f"Added {len(copies)} files to fleet {given.fleet}. Next: packtherm run")

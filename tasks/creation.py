@@ -98,7 +98,7 @@ def _new_entry(read: ReadOptions, notes: Notes) -> dict[str, Any]:
 
 
 def _places(sources: Sequence[Path], folder: Path) -> dict[Path, Path]:
-    """A file keeps its name, which may name its vehicle. If that is taken, it goes in a subfolder."""
+    """A file keeps its name, which may name its vehicle. If that is taken, in a subfolder."""
     places: dict[Path, Path] = {}
     for source in sources:
         for number in range(1, 10**6):

@@ -11,14 +11,14 @@ import polars as pl
 
 from models.windows import Windows
 from tasks.bundle import Bundle
+from tasks.evaluation.drift import WATCHED
 from tasks.frames import times
 from tasks.kernels.distribution import describe
 from tasks.kernels.frames import MICROSECONDS, Frames
 from tasks.kernels.grid import clock_times
 from tasks.kernels.inputs import build_inputs, future_change, prepare
-from tasks.training.origins import steps_ahead
-from tasks.evaluation.drift import WATCHED
 from tasks.tables import FORECAST
+from tasks.training.origins import steps_ahead
 
 VALUES = ("mean_c", "median_c", "lower_c", "upper_c")
 CELLS_AT_ONCE = 100_000

@@ -109,7 +109,7 @@ def alarms(files: Source, workspace: Place | None, given: Options) -> Iterator[p
 def _insist_on_probes(table: pl.DataFrame) -> None:
     if not probes_of(table.columns):
         raise InputError(
-            f"{table['vehicle'][0]}: has no temperature probe. Name its column with --map COLUMN=temp_1_c."
+            f"{table['vehicle'][0]}: has no probe. Name its column with --map COLUMN=temp_1_c."
         )
 
 

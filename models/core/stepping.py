@@ -52,6 +52,7 @@ class CoreStep(nn.Module):
         ocv_v = ocv_v + torch.where(
             resting, min(1.0, 10 * rate) * (voltage_v - ocv_v), rate * (loaded_v - ocv_v)
         )
+        power_w = power_w + model.voltage_delay * (current_a * voltage_v - power_w)
         heat_w = (ocv_v + model.reversible_v) * current_a - power_w
         transition = torch.tensor(model.transition)
         free, observed = (

@@ -29,6 +29,8 @@ class Thermal:
     resistance_ohm: float = 0.0
     ocv_memory_s: float = 600.0
     reversible_v: float = 0.0
+    # Loggers may record the voltage after the current that caused it, by this share of a step.
+    voltage_delay: float = 0.0
     # The very centre, where a sensor sits in the hollow mandrel, follows the core with a delay.
     centre_lag_s: float = 0.0
     # What each sensor reads above the air when the cell is at rest.
@@ -60,7 +62,7 @@ class Thermal:
         return spread[:, 1] / (spread[1, 1] + noise)
 
     def start(self, run: Run, with_surface: bool) -> np.ndarray:
-        """The state (core, surface, OCV, centre) of a cell at rest, as warm as its nearest sensor."""
+        """The state (core, surface, OCV, centre) at rest, as warm as the nearest sensor."""
         level_c = run.ambient_c[0]
         if with_surface and not np.isnan(run.surface_c[0]):
             level_c = run.surface_c[0] - self.surface_offset_k
@@ -73,6 +75,7 @@ class Thermal:
         constants = (
             *(self.resistance_ohm, 1 - np.exp(-self.step_s / self.ocv_memory_s)),
             *(self.reversible_v, self.core_offset_k, self.surface_offset_k, self.centre_rate),
+            self.voltage_delay,
         )
         return _advance(
             state,
@@ -90,7 +93,8 @@ class Thermal:
 def _advance(
     state: np.ndarray, step: np.ndarray, gain: np.ndarray, constants: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
-    resistance_ohm, ocv_rate, reversible_v, core_offset_k, surface_offset_k, centre_rate = constants
+    resistance_ohm, ocv_rate, reversible_v, core_offset_k, surface_offset_k = constants[:5]
+    centre_rate, voltage_delay = constants[5:]
     core, surface, ocv, centre = state
     out = np.empty((3, rows.shape[1]))
     for at in range(rows.shape[1]):
@@ -100,6 +104,7 @@ def _advance(
             ocv += min(1.0, 10 * ocv_rate) * (voltage_v - ocv)
         else:
             ocv += ocv_rate * (voltage_v + resistance_ohm * current_a - ocv)
+        power_w += voltage_delay * (current_a * voltage_v - power_w)
         heat_w = (ocv + reversible_v) * current_a - power_w
         core, surface = (
             step[0, 0] * core + step[0, 1] * surface + step[0, 2] * heat_w + step[0, 3] * air_c,

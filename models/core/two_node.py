@@ -20,7 +20,7 @@ CAN_SHARE = 0.1
 SIZES = ("core_j_per_k", "surface_j_per_k", "core_to_surface_k_per_w", "surface_to_air_k_per_w")
 NOISES = ("core_noise_k", "surface_noise_k")
 # What is fitted on a linear scale, and its usual size.
-SHIFTS = {"reversible_v": 0.02, "core_offset_k": 0.4, "surface_offset_k": 0.4}
+SHIFTS = {"reversible_v": 0.02, "voltage_delay": 0.5, "core_offset_k": 0.4, "surface_offset_k": 0.4}
 # How far the logarithm of any other value may well be from its first guess.
 FACTOR_LEEWAY = 2.0
 ERROR_MEMORY_S = 300
@@ -48,7 +48,9 @@ class TwoNode:
         rise_k = core_c - np.concatenate([run.ambient_c for run in runs])
         k_per_w = max(float(np.nanmean(rise_k)), 0.1) / max(float(heat_w[known].mean()), 1e-3)
         guess = replace(_sized(guess, 500 / k_per_w, k_per_w / 2, k_per_w / 2), centre_lag_s=10.0)
-        self.thermal = _fitted(guess, (*SIZES, "centre_lag_s", *SHIFTS), open_loop)
+        self.thermal = _fitted(
+            guess, (*SIZES, "centre_lag_s", "ocv_memory_s", "resistance_ohm", *SHIFTS), open_loop
+        )
         if both.any():
             self.thermal = _fitted(self.thermal, NOISES, observed)
 

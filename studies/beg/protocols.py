@@ -15,7 +15,7 @@ from models.core.protocol import Run, make_estimator
 
 @dataclass(frozen=True)
 class Labelled:
-    """One test or drive: its unbroken runs, the rows in use, and their simulated rise over the air."""
+    """One test or drive: its runs, the rows in use, and their simulated rise over the air."""
 
     runs: list[Run]
     rows: list[np.ndarray]

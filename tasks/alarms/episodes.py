@@ -31,7 +31,7 @@ class Episode(NamedTuple):
 def spans(
     time_us: np.ndarray, on: np.ndarray, off: np.ndarray, merge_s: float
 ) -> list[tuple[int, int | None]]:
-    """Each starts at an `on` row and lasts until an `off` row; rows that are neither change nothing."""
+    """Each starts at an `on` row and lasts until an `off` row; other rows change nothing."""
     events = np.flatnonzero(on | off)
     turns = events[np.flatnonzero(np.diff(on[events], prepend=False))].tolist()
     found: list[tuple[int, int | None]] = []

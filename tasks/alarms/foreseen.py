@@ -65,7 +65,7 @@ def forecast_alarms(
 
 
 def core_alarms(core: pl.DataFrame, settings: Alarms) -> pl.DataFrame:
-    """Over-temperature of one vehicle's core table. No sensor saw it, so its source is `forecast`."""
+    """Over-temperature of a core table. No sensor saw it, so its source is `forecast`."""
     time_us, core_c = core["time"].to_physical().to_numpy(), core.select("core_c").to_numpy()
     episodes = over_temperature(time_us, ["core"], core_c, settings)
     return alarm_table(core["vehicle"][0], "forecast", time_us, episodes)

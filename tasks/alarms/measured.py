@@ -51,7 +51,7 @@ def over_temperature(
 ) -> Iterator[Episode]:
     highest = np.fmax.reduce(temps, axis=0)
     for level, threshold in settings.over_temperature_c.items():
-        for column in np.flatnonzero(highest >= threshold - 1e-3):
+        for column in np.flatnonzero(highest >= threshold - 1e-3).tolist():
             for found in above(time_us, temps[:, column], threshold, settings):
                 yield Episode(probes[column], "over_temperature", level, *found)
 
@@ -97,7 +97,7 @@ def _rates(
     """The peak is the rise in kelvin for each `rate_s`."""
     span_us = round(settings.rate_s * MICROSECONDS)
     ranges = np.fmax.reduce(temps, axis=0) - np.fmin.reduce(temps, axis=0)
-    for column in np.flatnonzero(ranges >= settings.rate_k - 1e-3):
+    for column in np.flatnonzero(ranges >= settings.rate_k - 1e-3).tolist():
         rows = np.flatnonzero(~np.isnan(temps[:, column]))
         values, at_us = temps[rows, column], time_us[rows]
         steps, apart_us = np.diff(values, prepend=values[0]), np.diff(at_us, prepend=at_us[0])
@@ -136,7 +136,7 @@ def _lost(
     silent = np.isnan(reported)
     apart_s = np.diff(time_us, prepend=time_us[0]) / MICROSECONDS
     reporting_s = np.cumsum(np.where(opens_stretch(time_us, settings.gap_s), 0, apart_s))
-    for column in np.flatnonzero(silent.any(axis=0)):
+    for column in np.flatnonzero(silent.any(axis=0)).tolist():
         heard = latest_true(~silent[:, column])
         if heard[-1] < 0:
             yield Episode(probes[column], "sensor_lost", None, 0, None, None)

@@ -52,7 +52,7 @@ def decide_core(job: Job, folder: Path, data_hash: str) -> pl.DataFrame:
             ),
         }
         shown = shown.with_columns(pl.Series(way, estimates_c[name][at]))
-    weights = {}
+    weights: dict[str, bytes] = {}
     for name in {way["model"] for way in ways.values()}:
         model = fit_estimator(grid, plan, plan["specs"][name], np.ones(grid.height, dtype=bool))
         weights |= nest(name, model.weights())

@@ -53,19 +53,29 @@ def stage_core(job: Job, folder: Path) -> dict[str, Spec]:
 
 
 def _bounded_grid(job: Job) -> pl.DataFrame:
-    """Whole runs, drawn at random, up to `core.max_rows`."""
+    """Whole runs, drawn at random up to `core.max_rows`, and beyond only to give each fold one."""
     files = sorted((job.data("window") / "core").glob("*.parquet"))
-    left, parts = job.fleet.settings.core.max_rows, []
-    random = np.random.default_rng(0)
-    for at in random.permutation(len(files)):
-        runs = pl.read_parquet(files[at], glob=False).partition_by("run")
-        for run in (runs[index] for index in random.permutation(len(runs))):
-            if left > 0:
-                parts.append(run.with_columns(run=pl.lit(len(parts))))
-                left -= run.height
-        if left <= 0:
-            break
-    return pl.concat(parts).sort("vehicle", "time")
+    runs = [
+        (path, *run)
+        for path in files
+        for run in pl.read_parquet(path, columns=["run", "fold"], glob=False)
+        .group_by("run", maintain_order=True)
+        .agg(pl.len(), pl.col("fold").unique())
+        .iter_rows()
+    ]
+    left, seen = job.fleet.settings.core.max_rows, set[int]()
+    chosen: dict[Path, list[int]] = {}
+    for at in np.random.default_rng(0).permutation(len(runs)):
+        path, run, rows, folds = runs[at]
+        if left > 0 or not seen.issuperset(folds):
+            chosen.setdefault(path, []).append(run)
+            seen.update(folds)
+            left -= rows
+    grid = pl.concat(
+        pl.read_parquet(path, glob=False).filter(pl.col("run").is_in(chosen[path]))
+        for path in sorted(chosen)
+    )
+    return grid.with_columns(run=pl.struct("vehicle", "run").rle_id())
 
 
 def fit_estimator(

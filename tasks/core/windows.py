@@ -24,7 +24,7 @@ def write_core_windows(job: Job, folder: Path) -> dict[str, Any] | None:
     if not measured and not cell:
         return None
     files = measured or files
-    recipe = {
+    recipe: dict[str, Any] = {
         "step_s": settings.window.core_step_s,
         "gap_s": settings.resample.gap_s,
         "max_age_s": settings.resample.max_age_s,

@@ -21,7 +21,7 @@ def choose(
     """The models from best to worst over the fleet, and each probe's champion.
 
     One probe's evidence is noisy. It leaves the fleet's best only for a model that beats that one
-    fold after fold (a paired t of `switch_t`), or for persistence if the best is 5 % worse than that.
+    fold after fold (a paired t of `switch_t`), or for persistence if that is 5 % better.
     """
     scale_k, weights = target_scale(cases.change_k), cases.weights()
     losses = pl.DataFrame(

@@ -26,9 +26,7 @@ def export_core(bundle: Bundle, folder: Path) -> list[dict[str, Any]]:
         rows.append(row)
         if chosen["spec"]["model"] not in PHYSICAL:
             best = chosen["best_physical"] or PHYSICAL[0]
-            row["note"] = (
-                f"cannot be exported. The best model that can is {best}: keep it alone in core.models."
-            )
+            row["note"] = f"cannot be exported. The best model that can is {best}: see core.models."
             continue
         step = CoreStep(champion.models[chosen["model"]], WAYS[way])
         feed = {"state": np.full(step.size, np.nan), "sample": np.ones(len(INPUTS))}
@@ -54,7 +52,7 @@ def export_core(bundle: Bundle, folder: Path) -> list[dict[str, Any]]:
         margins = {name: chosen[name] for name in ("margin_k", "margin_share")}
         graphs[way] = {"file": file, "method": chosen["model"], "state_size": step.size, **margins}
     usage = (
-        "Call once each step_s with float64 arrays. Start, and restart after a gap, with a state of "
+        "Call once each step_s with float64 arrays. Start, also after a gap, with a state of "
         "NaN; then pass next_state. A sample is one cell's, with load averaged over the step."
     )
     contract = {

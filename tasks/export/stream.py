@@ -46,7 +46,7 @@ class Stream:
         self.rows.append(readings)
 
     def forecast(self, origin_us: int) -> Iterator[tuple[Any, ...]]:
-        """Probe, horizon, the four values and the model, for an origin at or after the last frame."""
+        """Probe, horizon, the four values and the model, for an origin from the last frame on."""
         names = {name for row in self.rows for name in row}
         probes = sorted((n[5:-2] for n in names if n.startswith("temp_")), key=natural_order)
         # An empty frame after the origin lets the grid reach it.

@@ -59,7 +59,8 @@ def export_champions(job: Job, folder: Path) -> pl.DataFrame:
 def _export_forecasters(job: Job, champions: Champions, folder: Path) -> list[dict[str, Any]]:
     from tasks.export.graphs import to_onnx
 
-    slots, names, models, rows = len(champions.by_probe) + SPARE_SLOTS, {}, {}, []
+    slots, names, rows = len(champions.by_probe) + SPARE_SLOTS, {}, []
+    models: dict[str, Any] = {}
     for bundle in dict.fromkeys(champions.by_probe.values()):
         probes = [probe for probe, one in champions.by_probe.items() if one is bundle]
         row: dict[str, Any] = {"model": bundle.name, "probes": len(probes), "note": None}

@@ -12,6 +12,8 @@ SITUATION = ("pack_travel", "probe_travel", "rms_a")
 # How many kelvin outside the learnt temperatures it takes for trust to fall to 1/e.
 TRUST_K = 3.0
 TOLERANCE = 1e-4
+# A bound this close to the next reading that a sensor can give takes it in.
+REACH_STEPS = 0.33
 
 
 def guarded(change_k: np.ndarray, pack_c: np.ndarray, learnt_c: tuple[float, float]) -> np.ndarray:
@@ -35,13 +37,16 @@ def risk_inputs(change_k: np.ndarray, situation: Situation, step_c: float) -> np
 
 
 def leaves(tree: Mapping[str, Any], inputs: np.ndarray) -> np.ndarray:
-    """The leaf of each row. A leaf is its own left and right child."""
+    """The leaf of each column of `inputs`. A leaf is its own left and right child."""
     feature, threshold, left, right = (
         np.asarray(tree[name]) for name in ("feature", "threshold", "left", "right")
     )
-    rows, node = np.arange(len(inputs)), np.zeros(len(inputs), dtype=np.intp)
+    count = inputs.shape[1]
+    columns, node = np.arange(count), np.zeros(count, dtype=np.intp)
+    starts, children = feature * count, np.stack([left, right], axis=1).ravel()
     for _ in range(tree["depth"]):
-        node = np.where(inputs[rows, feature[node]] <= threshold[node], left[node], right[node])
+        goes_right = inputs.take(starts.take(node) + columns) > threshold.take(node)
+        node = children.take(2 * node + goes_right)
     return node
 
 
@@ -61,10 +66,11 @@ def describe(
     lower, upper = np.empty_like(change_k), np.empty_like(change_k)
     for charging, trees in enumerate(calibration["trees"]):
         rows = np.flatnonzero((situation["charging"] > 0) == charging)
-        for horizon, tree in enumerate(trees):
-            leaf = leaves(tree, inputs[rows])
-            lower[rows, horizon] = np.asarray(tree["below"])[leaf]
-            upper[rows, horizon] = np.asarray(tree["above"])[leaf]
+        own = np.ascontiguousarray(inputs[rows].T)
+        for horizon, forest in enumerate(trees):
+            found = [(tree, leaves(tree, own)) for tree in forest]
+            for bound, side in ((lower, "below"), (upper, "above")):
+                bound[rows, horizon] = np.mean([np.take(t[side], at) for t, at in found], axis=0)
     # Where trust has faded, either the model or persistence may be right.
     lower += np.minimum(change_k, raw_k)
     upper += np.maximum(change_k, raw_k)
@@ -73,8 +79,8 @@ def describe(
         # No reading can fall between two steps, so that part of an interval is only width.
         stepped = (np.abs(last_c - on_steps(last_c, step_c)) < TOLERANCE)[:, None]
         median = np.where(stepped, on_steps(change_k, step_c), change_k)
-        lower = np.where(stepped, np.ceil(lower / step_c - TOLERANCE) * step_c, lower)
-        upper = np.where(stepped, np.floor(upper / step_c + TOLERANCE) * step_c, upper)
+        lower = np.where(stepped, np.ceil(lower / step_c - REACH_STEPS) * step_c, lower)
+        upper = np.where(stepped, np.floor(upper / step_c + REACH_STEPS) * step_c, upper)
     changes = {
         "mean_c": change_k,
         "median_c": median,

@@ -1,4 +1,4 @@
-"""Signals derived on the grid: motion, trip totals and calendar (Chou et al.), heat (Madani et al.)."""
+"""Derived signals: motion, trip totals and calendar (Chou et al.), heat (Madani et al.)."""
 
 from __future__ import annotations
 

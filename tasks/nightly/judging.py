@@ -67,7 +67,8 @@ class Judge:
         self, vehicle: str, since: date, still_open: pl.DataFrame
     ) -> tuple[Verdict, dict[str, pl.DataFrame]]:
         """The verdict, and the vehicle's large tables. Alarms are told from the day `since`."""
-        verdict, tables, table = Verdict(vehicle, alarms=[still_open]), {}, None
+        verdict, table = Verdict(vehicle, alarms=[still_open]), None
+        tables: dict[str, pl.DataFrame] = {}
         with verdict.guard("alarms"):
             table = self.load(vehicle, since)
             if table is not None:
@@ -81,7 +82,7 @@ class Judge:
                 forecasts = self._forecast(verdict, recent, self.champions)
                 tables["forecasts"] = forecasts.table()
         with verdict.guard("watchlist"):
-            self._watch(verdict, table.filter(TIME_US < self.end_us), forecasts)
+            self._watch(verdict, table.filter(self.end_us > TIME_US), forecasts)
         if self.core:
             with verdict.guard("core"):
                 tables["core"] = self._of_the_day(self.core.estimate(recent, "its files"))
@@ -97,7 +98,7 @@ class Judge:
         table = load_days(job, vehicle, days)
         if table is None or table["time"].to_physical()[0] >= self.end_us:
             return None
-        return table.filter(TIME_US < self.end_us + self.settings.alarms.gap_s * MICROSECONDS)
+        return table.filter(self.end_us + self.settings.alarms.gap_s * MICROSECONDS > TIME_US)
 
     def _of_the_day(self, table: pl.DataFrame) -> pl.DataFrame:
         return table.filter(TIME_US.is_between(self.start_us, self.end_us, closed="left"))
@@ -119,7 +120,7 @@ class Judge:
         )
         verdict.rows, verdict.readings = day.height, int((~np.isnan(temps_c)).sum())
         verdict.hottest_c = float(np.nanmax(temps_c)) if verdict.readings else None
-        verdict.last_seen_us = table.filter(TIME_US < self.end_us)["time"].to_physical()[-1]
+        verdict.last_seen_us = table.filter(self.end_us > TIME_US)["time"].to_physical()[-1]
         found = _continued(measured_alarms(table, self.settings.alarms), still_open, table)
         since_us = self.night.start_us((since - self.night.day).days)
         start, end = (pl.col(edge).to_physical() for edge in ("start", "end"))

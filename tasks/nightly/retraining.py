@@ -28,7 +28,7 @@ from tasks.workspace import Workspace
 FEWEST_TEST_ORIGINS = 60
 FEWEST_LEARNT_ORIGINS = 200
 FEWEST_PROBE_CASES = 30
-PERSISTENCE = {"name": "persistence", "spec": {"model": "persistence"}}
+PERSISTENCE: dict[str, Any] = {"name": "persistence", "spec": {"model": "persistence"}}
 
 
 def challenge(
@@ -55,13 +55,13 @@ def challenge(
 
     rival, model = content["rival"], fit_on(content["rival"]["spec"], sample, learns)[0]
     forecast_k = guarded_forecast(model, sample, rows, learnt_c)[present]
-    if (
-        case_losses(cases.change_k, forecast_k, scale_k).sum()
-        > case_losses(cases.change_k, 0 * forecast_k, scale_k).sum()
-    ):
-        rival, model, forecast_k = PERSISTENCE, make(PERSISTENCE["spec"]), 0 * forecast_k  # type: ignore[arg-type]
+    losses, unmoved = (
+        case_losses(cases.change_k, one, scale_k) for one in (forecast_k, 0 * forecast_k)
+    )
+    if losses.sum() > unmoved.sum():
+        rival, forecast_k, losses = PERSISTENCE, 0 * forecast_k, unmoved
+        model = make(rival["spec"])
         model.fit(sample.windows, sample.change_k)
-    losses = case_losses(cases.change_k, forecast_k, scale_k)
     least_gain, gain = night.job.fleet.settings.nightly.min_gain, _gain(losses, held)
 
     decisions = []
@@ -72,7 +72,7 @@ def challenge(
         why = (
             f"{'Promoted' if promoted else 'Kept'}: on {counts[0]} origins of {day} that neither "
             f"learnt from, the challenger ({rival['name']}) lowers RMSE by {gain:.1%} over the "
-            f"fleet ({least_gain:.1%} needed) and by {own_gain:.1%} on this probe's {own.sum()} cases."
+            f"fleet ({least_gain:.1%} needed) and by {own_gain:.1%} on {own.sum()} cases here."
         )
         facts = _errors(cases.change_k[own], forecast_k[own], content["recipe"]) if promoted else {}
         decisions.append(

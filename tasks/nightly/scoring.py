@@ -37,7 +37,7 @@ def fingerprint(night: Night, intake: Intake) -> str:
 
 
 def vehicles_due(night: Night, intake: Intake) -> tuple[dict[str, str], int]:
-    """Each vehicle's first day to judge, which late frames move back; and how many came too late."""
+    """Each vehicle's first day to judge, which late frames move back; and how many were too old."""
     job, day = night.job, str(night.day)
     listed, oldest = (
         job.fleet.entry.vehicles,

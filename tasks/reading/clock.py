@@ -129,7 +129,8 @@ class Clock:
             reason = "elapsed time counts from 1970-01-01T00:00:00Z; --start gives the real start"
             self.notes.say(self.label, "assumed", reason)
             return 0
-        text, order = pl.Series([start]), self.options.date_order or self.declared.date_order
+        text = pl.Series([start])
+        order: str | None = self.options.date_order or self.declared.date_order
         # Only software set to US conventions writes AM and PM after a date with slashes.
         if not order and "/" in start and start.upper().endswith(("AM", "PM")):
             order = "mdy"
@@ -199,7 +200,7 @@ class Clock:
         if "utc" in self.bound.header.casefold():
             zone = "UTC"
         elif not zone:
-            example = clock.drop_nulls().first()
+            example = str(clock.drop_nulls().first())
             raise InputError(
                 f"{self.label}: times such as '{example}' have no zone. Give it with --timezone, "
                 "for example --timezone Europe/Berlin or --timezone UTC."

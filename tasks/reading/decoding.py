@@ -102,7 +102,7 @@ class Decoder:
             ("rows whose time is unreadable or does not exist in their zone", written),
             ("rows without a time", filled & ~written),
         ):
-            first = f"line {rows[LINE].filter(which).first()}"
+            first = f"line {rows[LINE].filter(which).first()!s}"
             self.notes.count(self.label, "dropped", reason, int(which.sum()), first)
 
     def _names(self, target: str, chunk: pl.DataFrame) -> pl.Series:

@@ -62,8 +62,7 @@ def parse_stamps(text: pl.Series, order: str | None, year: int | None, label: st
     day, month = ("a", "b") if order == "dmy" else ("b", "a")
     last = pl.when(number("c") < 100).then(number("c") + 2000).otherwise(number("c"))
     half = pl.col("half").str.to_lowercase()
-    hour = pl.when(half.is_null()).then(number("hour"))
-    hour = hour.otherwise(number("hour") % 12 + 12 * (half == "pm").cast(pl.Int32))
+    hour = (number("hour") % 12 + 12 * (half == "pm").cast(pl.Int32)).fill_null(number("hour"))
     rebuilt = pl.format(
         "{}-{}-{} {}:{}:{}.{}",
         pl.when(year_first).then(number("a")).otherwise(last.fill_null(pl.lit(year, pl.Int32))),

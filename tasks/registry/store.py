@@ -25,7 +25,7 @@ def tracking_uri(workspace: Workspace) -> str:
     path = str(workspace.root / "mlflow.db")
     if "MLFLOW_TRACKING_URI" not in os.environ and re.search(r"[?#%]", path):
         raise InputError(
-            f"{workspace.root}: MLflow cannot keep its store under a path with ?, # or %. Rename it."
+            f"{workspace.root}: MLflow cannot work under a path with ?, # or %. Rename it."
         )
     return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{path}"
 
@@ -65,7 +65,7 @@ class Store:
         return "MLFLOW_TRACKING_URI" in os.environ or (workspace.root / "mlflow.db").exists()
 
     def experiment(self, fleet: str) -> str:
-        """The fleet's experiment. It is told apart by place, so a moved workspace starts another."""
+        """The fleet's experiment. It is tied to a place, so a moved workspace starts another."""
         served = self.uri.startswith(("http", "databricks"))
         location = None if served else (self.workspace.root / ARTIFACTS / fleet).as_uri()
         for name in (fleet, f"{fleet} ({text_sha256(str(location))[:6]})"):

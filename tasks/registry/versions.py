@@ -93,7 +93,8 @@ def _description(shown: Mapping[str, Any]) -> str:
     probe = str(shown.get("probe", "core")).replace("`", "'").replace("\n", " ")
     lines = [
         f"Fleet `{shown['fleet']}`, probe `{probe}`, method `{shown['method']}`.",
-        f"Learnt from {'simulated ' * shown['simulated']}data of {shown['data_from']} to {shown['data_until']}.",
+        f"Learnt from {'simulated ' * shown['simulated']}data of "
+        f"{shown['data_from']} to {shown['data_until']}.",
     ]
     for key, value in shown.items():
         if key.startswith("rmse_"):

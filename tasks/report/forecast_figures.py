@@ -33,7 +33,7 @@ def draw_holdout(gallery: Gallery, holdout: pl.DataFrame) -> None:
         size=pl.len().clip(0, 300) * (pl.col("actual_c").std() + 0.01)
     )
     piece = usual.filter(piece=sizes.fill_null(0).sort("size", "piece")["piece"][-1]).head(600)
-    caption = f"Measured against the {ahead} forecast in a long, lively stretch of the latest data: {_whose(piece)}."
+    caption = f"Measured against the {ahead} forecast in the latest data: {_whose(piece)}."
     with gallery.draw("trace", caption) as axes:
         _trace(axes, piece)
     worst = rows.row(int(np.abs(rows["error"].to_numpy()).argmax()), named=True)

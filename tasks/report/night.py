@@ -106,17 +106,13 @@ def _notices(night: Night, record: dict[str, Any], flagged: int) -> list[str]:
     settings = night.job.fleet.settings.nightly
     notices = {
         "All of this fleet's data is simulated.": night.job.fleet.simulated,
-        "There are no champions yet, so nothing was forecast. Run `packtherm run`.": not record[
-            "champions"
-        ],
+        "No champions yet, so nothing was forecast. Run `packtherm run`.": not record["champions"],
         "The champions had learnt from this day, so its errors flatter them.": record["drift"].get(
             "learnt_this_day"
         ),
-        f"Late frames came from {len(record['late'])} vehicles; their alarms are listed here.": record[
-            "late"
-        ],
-        f"{record['too_late']} vehicle-days came over {settings.late_days} days late. They are stored; "
-        "run their dates to see their alarms.": record["too_late"],
+        f"{len(record['late'])} vehicles sent late frames; their alarms are here.": record["late"],
+        f"{record['too_late']} vehicle-days came over {settings.late_days} days late. "
+        "They are stored; run their dates to see their alarms.": record["too_late"],
         f"Only the first {settings.report_packs} packs have figures.": flagged
         > settings.report_packs,
     }

@@ -26,8 +26,9 @@ def draw_cleaning(gallery: Gallery, cleaned: pl.DataFrame, method: str) -> None:
     stretch = np.cumsum(opens_stretch(frames.time_us, 900))
     rows = np.flatnonzero((stretch == stretch[row]) & (np.abs(np.arange(len(frames)) - row) < 200))
     caption = (
-        f"Reported against cleaned ({method}) for {cleaned['vehicle'][0]}, probe {frames.probes[column]}. "
-        f"Cleaning changed {int((moved > 0).sum()):,} of this vehicle's {int((~np.isnan(reported)).sum()):,} readings."
+        f"Reported against cleaned ({method}) for {cleaned['vehicle'][0]}, "
+        f"probe {frames.probes[column]}. "
+        f"Cleaning changed {(moved > 0).sum():,} of its {(~np.isnan(reported)).sum():,} readings."
     )
     with gallery.draw("cleaning", caption, height=2.4) as axes:
         time = cleaned["time"].to_numpy()[rows]
@@ -43,7 +44,7 @@ def draw_decomposition(gallery: Gallery, grid: pl.DataFrame) -> None:
     column = int(np.nansum(frames.layers["temp"] + 100, axis=0).argmax())
     part = {name: layer[:, column] for name, layer in frames.layers.items()}
     heats = [name for name in ("total", "irreversible", "reversible") if f"heat_{name}_w" in rows]
-    caption = f"Trend, seasonal and residual parts for {rows['vehicle'][0]}, probe {frames.probes[column]}"
+    caption = f"Trend, season and residual for {rows['vehicle'][0]}, probe {frames.probes[column]}"
     caption += ", and the heat that its current implies." if heats else "."
     with gallery.draw(
         "decomposition", caption, rows=3 + bool(heats), height=5.5, sharex=True
@@ -62,7 +63,7 @@ def draw_decomposition(gallery: Gallery, grid: pl.DataFrame) -> None:
 
 
 def draw_core(gallery: Gallery, estimates: pl.DataFrame, target: str) -> None:
-    largest = estimates["vehicle"].mode().min()
+    largest = estimates["vehicle"].mode().sort()[0]
     rows = estimates.filter(vehicle=largest)
     rows = rows.gather_every(rows.height // SHOWN_ROWS + 1)
     caption = f"Estimates out of fold against the {target}, for {largest}. Gaps are purged rows."
@@ -100,7 +101,7 @@ def draw_pack(gallery: Gallery, table: pl.DataFrame, suspect: str | None, settin
         if suspect in frames.probes
         else int(np.nanargmax(np.fmax.reduce(temps)))
     )
-    caption = f"{vehicle}: every probe's highest reading (grey: none), and probe {frames.probes[column]} against the pack."
+    caption = f"{vehicle}: all probes (grey: no reading), and probe {frames.probes[column]}."
     with gallery.draw(vehicle, caption, rows=2, height=4.4, sharex=True) as (top, below):
         time = (time_us[0] + (np.arange(len(hottest)) + 0.5) * step_us).astype("datetime64[us]")
         edges = dates.date2num(

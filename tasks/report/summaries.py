@@ -27,7 +27,8 @@ def whole_fleet(board: pl.DataFrame) -> pl.DataFrame:
 def span(quality: dict[str, Any]) -> str:
     vehicles = quality["vehicles"]
     first, last = min(one["first"] for one in vehicles), max(one["last"] for one in vehicles)
-    return f"{len(vehicles)} vehicles, {sum(one['rows'] for one in vehicles):,} rows, {first[:10]} to {last[:10]}."
+    rows = sum(one["rows"] for one in vehicles)
+    return f"{len(vehicles)} vehicles, {rows:,} rows, {first[:10]} to {last[:10]}."
 
 
 def _percent(share: pl.Expr) -> pl.Expr:

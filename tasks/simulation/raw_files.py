@@ -18,7 +18,7 @@ C_RATES = (1.0, 2.0, 3.0)
 
 
 def simulate(settings: Simulate, folder: Path) -> None:
-    """Write the files unless they are there. `simulated.json` lists them and the injected faults."""
+    """Write the files unless they are there. `simulated.json` lists them and their faults."""
     wanted, record = settings.model_dump(mode="json"), read_json(folder / RECORD, {})
     former = [folder / Path(name).name for name in record.get("files", [])]
     if record.get("settings") == wanted and all(path.exists() for path in former):

@@ -33,7 +33,7 @@ def air_c(day: date, hour: np.ndarray) -> np.ndarray:
 
 def _activity(random: np.random.Generator, rows: int, pace: float) -> tuple[np.ndarray, ...]:
     """Speed, current, SOC and whether charging, as drives and charges follow each other."""
-    speed, current, soc, charging = [], [], [], []
+    speed, current, soc, charging = (list[np.ndarray]() for _ in range(4))
     level = random.uniform(60, 95)
     while sum(map(len, speed)) < rows:
         charges = level < 45

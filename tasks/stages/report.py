@@ -29,8 +29,9 @@ def report(job: Job) -> None:
         signal_figures.draw_cleaning(gallery, cleaned, fleet.settings.clean.method)
         signal_figures.draw_decomposition(gallery, pl.read_parquet(largest, glob=False))
     notices = {
-        "All of this fleet's data is simulated, so its figures say nothing about real packs.": fleet.simulated,
-        "decompose.centred lets these models read the future. Their errors flatter them, and they are not registered.": fleet.leaks,
+        "This fleet is simulated: its figures say nothing about real packs.": fleet.simulated,
+        "decompose.centred lets these models read the future. "
+        "Their errors flatter them, and they are not registered.": fleet.leaks,
         f"The probes are not forecast. {plan.get('skipped')}": not plan["forecast"],
     }
     render(

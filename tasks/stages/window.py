@@ -49,8 +49,9 @@ def _write_origins(job: Job, folder: Path) -> dict[str, Any]:
                 " Most are inside alarms: see window.unlearnt_alarm_level." if unlearnt else ""
             )
             raise InputError(
-                f"{job.data('raw')}: too little data for {settings.folds} folds: {totals[:, 0].sum()} "
-                f"origins leave as few as {totals[:, 1].min()} to learn from once purged.{alarmed} "
+                f"{job.data('raw')}: too little data for {settings.folds} folds: "
+                f"{totals[:, 0].sum()} origins leave as few as {totals[:, 1].min()} to learn from "
+                f"once purged.{alarmed} "
                 "Add some hours of data, or shorten window.horizons_s."
             )
         memory_s = max(shortest_s, memory_s // 2)

@@ -51,7 +51,7 @@ def fit_fold(
     folder: Path, name: str, spec: Spec, fold: int, search: tuple[Search, Path] | None
 ) -> dict[str, Any]:
     """Forecast the fold with a model that never saw it, into `<name>.<fold>.npy`."""
-    sample, began, trials = Sample.load(folder), time.perf_counter(), []
+    sample, began, trials = Sample.load(folder), time.perf_counter(), list[dict[str, Any]]()
     if search:
         from tasks.training.search import best_settings
 

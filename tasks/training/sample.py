@@ -23,7 +23,7 @@ BY_SLOT = ("probe_features", "probe_history", "present")
 
 @dataclass(frozen=True)
 class Sample:
-    """`cells` are origins by slots: `change_k`, `last_c`, `probe` and each part of the situation."""
+    """`cells` are origins by slots: `change_k`, `last_c`, `probe` and the situation."""
 
     origins: pl.DataFrame
     windows: Windows

@@ -181,7 +181,8 @@ def test_core_from_one_run_with_and_without_the_surface(trained):
 def test_the_exported_stream_matches_with_numpy_and_onnxruntime_alone(trained, tmp_path):
     assert packtherm.export("cars", tmp_path / "edge", workspace=trained)["note"].is_null().all()
     write_table(NEW_DAY.with_columns(pl.col("time") + pl.duration(seconds=3)), tmp_path / "day.csv")
-    guard = "import runpy, sys; sys.modules.update(dict.fromkeys('tasks models torch polars scipy'.split()))"
+    barred = dict.fromkeys(["tasks", "models", "torch", "polars", "scipy"])
+    guard = f"import runpy, sys; sys.modules.update({barred})"
     script = f"{guard}; sys.argv = ['', '300']; runpy.run_path('stream.py', run_name='__main__')"
     with (tmp_path / "day.csv").open() as rows:
         output = subprocess.check_output(

@@ -8,10 +8,10 @@ import pytest
 
 import packtherm
 from packtherm import InputError
+from tasks.bundle import Bundle
 from tasks.core.contest import decide_core
 from tasks.core.serving import CoreChampion
 from tasks.core.training import fit_core_fold, gather_core, stage_core
-from tasks.bundle import Bundle
 from tasks.files import read_json
 from tasks.simulation import vehicles
 from tasks.simulation.cell import pulse_run

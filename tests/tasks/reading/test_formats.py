@@ -11,7 +11,8 @@ from tasks import datasets
 from tasks.tables import probes_of
 from tests.support import START, set_params
 
-ENGLISH = "vin,datatime,chargestatus,speed,totalVoltage,totalCurrent,soc,maxTemperatureValue,probeTemperatures"
+ENGLISH = "vin,datatime,chargestatus,speed,totalVoltage,totalCurrent,soc,"
+ENGLISH += "maxTemperatureValue,probeTemperatures"
 CHINESE = "车架号,数据采集时间,充电状态,车速,总电压,总电流,SOC,最高温度值,探针温度列表"
 GBT_ROWS = {
     "decoded": (
@@ -31,9 +32,17 @@ def test_gbt_32960(header, form):
     Path("a.csv").write_bytes("\n".join([header, *rows, ""]).encode("gbk"))
     table = packtherm.read("a.csv")
     assert table.row(0, named=True) == {
-        "vehicle": "L1", "time": START, "temp_1_c": 25, "temp_2_c": 26, "current_a": 20.5, "voltage_v": 350.1,
-        "speed_kmh": 50.5, "soc_pct": 80, "charging": False, "bms_max_c": 26,
-    }  # fmt: skip
+        "vehicle": "L1",
+        "time": START,
+        "temp_1_c": 25,
+        "temp_2_c": 26,
+        "current_a": 20.5,
+        "voltage_v": 350.1,
+        "speed_kmh": 50.5,
+        "soc_pct": 80,
+        "charging": False,
+        "bms_max_c": 26,
+    }
     assert set(table.row(1)[2:]) == {None}
 
 
@@ -46,7 +55,8 @@ def test_gbt_with_extremes_only():
 
 def test_leafspy_in_celsius():
     Path("a.csv").write_text(
-        "Date/Time,Speed,SOC,Pack Volts,Pack Amps,Pack T1 F,Pack T1 C,Pack T3 C,Ambient,epoch time, Speed1\n"
+        "Date/Time,Speed,SOC,Pack Volts,Pack Amps,Pack T1 F,Pack T1 C,Pack T3 C,"
+        "Ambient,epoch time, Speed1\n"
         "05/05/2021 02:10,30,970584,390,12.5,53.6,12.0,none,8.5,1620177000,4828\n"
     )
     assert packtherm.read("a.csv").row(0)[1:] == (START, 12.0, 12.5, 390, 48.28, 97.0584, 8.5)
