@@ -46,6 +46,7 @@ def _pattern(declared: str, flags: int) -> re.Pattern[str]:
     return re.compile("".join(pieces), flags | re.DOTALL)
 
 
+@functools.lru_cache(maxsize=2**16)
 def match(declared: str, header: str) -> Match | None:
     """How the header answers to the declared one, if it does."""
     stem, unit = split_unit(header)
