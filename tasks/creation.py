@@ -80,7 +80,9 @@ def add_files(
     entry: dict[str, Any] = {} if known else _new_entry(shared, notes)
     own = {copies[path].relative_to(folder).as_posix(): options for path in files}
     recorded = (known or Fleet()).files | own
-    differing = {name: one.given() for name, one in recorded.items() if one != shared}
+    differing = {
+        name: one.given() for name, one in recorded.items() if one.given() != shared.given()
+    }
     if differing or (known and known.files):
         entry["files"] = differing
     text = with_fleets(workspace.params_file, {fleet: entry})

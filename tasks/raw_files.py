@@ -16,7 +16,7 @@ from tasks.workspace import Job
 def raw_files(job: Job, notes: Notes) -> list[tuple[Path, ReadOptions]]:
     folder, entry = job.data("raw"), job.fleet.entry
     return [
-        (path, entry.files.get(path.relative_to(folder).as_posix(), entry.read))
+        (path, ReadOptions().over(entry.files.get(path.relative_to(folder).as_posix(), entry.read)))
         for path in find_files([folder], all_formats(job.fleet.formats).values(), notes)
     ]
 

@@ -106,6 +106,11 @@ def alarms(files: Source, workspace: Place | None, given: Options) -> Iterator[p
         yield measured_alarms(table, found.params.defaults.alarms if found else Alarms())
 
 
+def _label_simulated(job: Job) -> None:
+    if job.fleet.simulated:
+        log.warning("%s: warning: its champions learnt from simulated data", job.fleet.name)
+
+
 def _insist_on_probes(table: pl.DataFrame) -> None:
     if not probes_of(table.columns):
         raise InputError(
@@ -125,6 +130,7 @@ def forecast(
         raise InputError(f"--every: {every_s} is no interval. Give whole seconds, such as 60.")
     if not (champions := lineup(job).champions()):
         raise no_champion(job, "forecasting")
+    _label_simulated(job)
     for table in by_vehicle(telemetry(files, job.workspace, given, job)):
         _insist_on_probes(table)
         vehicle, frames = table["vehicle"][0], to_frames(table)
@@ -154,6 +160,7 @@ def core(
     if not (bundle := lineup(job).core()):
         raise no_champion(job, "core")
     champion = CoreChampion(bundle)
+    _label_simulated(job)
     if champion.caveat:
         log.warning("%s: warning: %s", fleet, champion.caveat)
     where = "telemetry" if hasattr(files, "columns") else shortlist(files := _paths(files), 3)

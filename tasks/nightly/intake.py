@@ -19,7 +19,7 @@ from tasks.raw_files import raw_files
 from tasks.reading.declaration import all_formats
 from tasks.reading.merging import one_row_an_instant
 from tasks.reading.notes import Notes
-from tasks.reading.options import ReadOptions
+from tasks.reading.options import ReadOptions, RecordedOptions
 from tasks.reading.reader import read_blocks, without_unused_columns
 from tasks.tables import write_table
 from tasks.workspace import Job, Workspace
@@ -100,7 +100,9 @@ def take_in(root: Path, fleet: str, files: Sequence[tuple[str, dict[str, Any]]])
         outcome = {key: value for key, value in stamp.items() if key != "options"}
         outcome |= {"parts": [], "fresh": [], "notes": []}
         try:
-            _split_into_days(job, job.data("raw") / name, ReadOptions(**stamp["options"]), outcome)
+            _split_into_days(
+                job, job.data("raw") / name, RecordedOptions(**stamp["options"]), outcome
+            )
         except Exception as error:  # whatever it is, the other files must still be read
             outcome["error"] = described(error)
         outcomes[name] = outcome

@@ -27,7 +27,9 @@ def detect_encoding(path: Path) -> str:
         while block and block.isascii():
             block = file.read(2**20)
         block += file.read(2**10)
-    if _decodes(block, "utf-8"):
+    # Mostly sound UTF-8 is UTF-8, and its stray bytes are reported rather than misread.
+    accented = re.sub(r"[\x00-\x7f]+", "", block.decode("utf-8", errors="replace"))
+    if _decodes(block, "utf-8") or accented.count("\ufffd") < len(accented) / 10:
         return "utf-8"
     # Latin-1's "°C" is valid GBK too, but common Chinese has both bytes high.
     runs = re.findall(rb"[\x80-\xff]+", block[: 2**16]) or [b"\x80"]

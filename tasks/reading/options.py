@@ -11,6 +11,8 @@ from pydantic import Field, field_validator
 from tasks.reading import limits
 from tasks.schema import Strict, Zone
 
+LAYOUT = {"format", "map", "unit"}
+
 
 class ReadOptions(Strict):
     format: str | None = None
@@ -47,4 +49,12 @@ class ReadOptions(Strict):
 
     def over(self, base: ReadOptions) -> ReadOptions:
         """These options, with the base's where these are silent."""
-        return base.model_copy(update=self.given())
+        merged = base.model_copy(update=self.given())
+        return merged if self.given().keys() & LAYOUT else RecordedOptions(**merged.given())
+
+
+class RecordedOptions(ReadOptions):
+    """A fleet's options. A telemetry table that their layout does not fit is read without it."""
+
+    def without_layout(self) -> ReadOptions:
+        return ReadOptions(**{k: v for k, v in self.given().items() if k not in LAYOUT})

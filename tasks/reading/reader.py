@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
@@ -13,13 +14,13 @@ from tasks.errors import InputError, shortlist
 from tasks.reading.containers import open_tables
 from tasks.reading.declaration import Format
 from tasks.reading.decoding import FROM_BMS, Decoder
-from tasks.reading.detection import detect
+from tasks.reading.detection import Detected, detect
 from tasks.reading.matlab import open_matlab
 from tasks.reading.merging import tidy
 from tasks.reading.notes import Notes
-from tasks.reading.options import ReadOptions
+from tasks.reading.options import ReadOptions, RecordedOptions
 from tasks.reading.proposal import UnknownLayoutError
-from tasks.reading.raw import in_memory
+from tasks.reading.raw import RawTable, in_memory
 from tasks.reading.sources import Source, open_sources
 from tasks.reading.spool import Spool
 from tasks.tables import conform, probe_columns, telemetry_schema
@@ -84,7 +85,7 @@ def _decode_source(
     tables, unknown = open_tables(source, options.encoding, notes), []
     for table in tables:
         try:
-            found = detect(table, formats, options)
+            found = _detect(table, formats, options)
         except UnknownLayoutError as error:
             unknown.append(error)
             notes.say(table.label, "warning", "this sheet holds no telemetry and was skipped")
@@ -95,6 +96,16 @@ def _decode_source(
         yield from Decoder(source, table, found, options, notes).chunks()
     if len(unknown) == len(tables):
         raise unknown[0]
+
+
+def _detect(table: RawTable, formats: Mapping[str, Format], options: ReadOptions) -> Detected:
+    try:
+        return detect(table, formats, options)
+    except InputError:
+        if isinstance(options, RecordedOptions):
+            with suppress(InputError):
+                return detect(table, {"telemetry": formats["telemetry"]}, options.without_layout())
+        raise
 
 
 def _blocks(chunks: Iterable[pl.DataFrame], notes: Notes) -> Iterator[pl.DataFrame]:

@@ -50,7 +50,8 @@ class Cells:
         dotted = self.table.separator not in (",", None) and text.str.contains(r"\.\d{3}$").any()
         if values.null_count() == text.null_count() and not (dotted and self.decimal_comma):
             return values.to_numpy()
-        plain = text.str.replace_all(r"[\s'’]|°[CF]?$|%$", "").str.replace("−", "-")
+        plain = text.str.normalize("NFKC").str.replace_all(r"[\s'’]|°[CF]?$|%$", "")
+        plain = plain.str.replace(r"^(?:−(.+)|\((.+)\)|(.+)-)$", "-${1}${2}${3}")
         group, point = (r"\.", ",") if self.decimal_comma else (",", r"\.")
         grouped = plain.str.contains(_GROUPED.format(group=group, point=point))
         plain = plain.str.replace_all(group, "").zip_with(grouped.fill_null(False), plain)
@@ -97,7 +98,12 @@ class Cells:
                 f"{self.table.label}: '{header}' holds {cells.dtype}, not plain values. "
                 "Export it as numbers or text."
             )
-        text = cells.cast(pl.String).str.strip_chars().str.replace(ESCAPED_FORMULA, "${1}")
+        text = (
+            cells.cast(pl.String)
+            .str.strip_chars("\0")
+            .str.strip_chars()
+            .str.replace(ESCAPED_FORMULA, "${1}")
+        )
         return text.set((text == "").fill_null(False), None)
 
     def measure(self, target: str, bound: Bound, chunk: pl.DataFrame) -> np.ndarray:

@@ -21,7 +21,7 @@ def simulate(settings: Simulate, folder: Path) -> None:
     """Write the files unless they are there. `simulated.json` lists them and their faults."""
     wanted, record = settings.model_dump(mode="json"), read_json(folder / RECORD, {})
     former = [folder / Path(name).name for name in record.get("files", [])]
-    if record.get("settings") == wanted and all(path.exists() for path in former):
+    if record.get("settings") == wanted:
         return
     for path in former:
         path.unlink(missing_ok=True)

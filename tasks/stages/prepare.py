@@ -44,9 +44,10 @@ def provide_raw_files(job: Job) -> None:
         from tasks.simulation.raw_files import simulate
 
         simulate(entry.simulate, folder)
-    if entry.dataset:
-        datasets.fetch(entry.dataset, folder, entry.dataset_files)
-    if not folder.is_dir() or not any(folder.iterdir()):
+    if entry.dataset and not any(folder.glob("*")):
+        with atomic_folder(folder) as scratch:
+            datasets.fetch(entry.dataset, scratch, entry.dataset_files)
+    if not any(folder.glob("*")):
         raise InputError(
             f"{folder}: fleet '{job.fleet.name}' has no files. "
             f"Add some with `packtherm add {job.fleet.name} FILE`."

@@ -111,12 +111,14 @@ def test_add_records_options_keeps_comments_and_loses_nothing(tmp_path):
     for _ in range(2):
         packtherm.add("车队", "2/log.csv", workspace=root)
     telemetry(a=[1]).write_csv(tmp_path / "good.csv")
+    packtherm.add("车队", "good.csv", workspace=root)
     Path("bad.csv").write_text("")
     with pytest.raises(InputError, match="bad.csv"):
         packtherm.add("other", ["good.csv", "bad.csv"], workspace=root)
     raw = root / "data" / "raw"
     assert sorted(p.relative_to(raw).as_posix() for p in raw.rglob("*.csv")) == [
         "车队/2/log.csv",
+        "车队/good.csv",
         "车队/log.csv",
     ]
     entry = Workspace(root).params.fleet("车队").entry

@@ -51,6 +51,8 @@ TEXTS = {
     "quoted decimal commas": text(lines(number=lambda x: f'"{comma(x)}"')),
     "thousands": text(lines(number=lambda x: f'"{x:,}"')),
     "german thousands": text(lines(";", number=lambda x: comma(f"{x:_}").replace("_", "."))),
+    "trailing minus": text(lines(number=lambda x: f"{abs(x)}{'-' * (x < 0)}")),
+    "full-width digits": text(lines(number=lambda x: str(x).replace("2", "２"))),
     "crlf": text(lines(), "\r\n"),
     "cr": text(lines(), "\r"),
     "no last line end": text(lines()).rstrip(),
