@@ -71,10 +71,10 @@ def _against_neighbours(frames: Frames, day_us: int) -> list[dict[str, Any]]:
     excess_k, neighbours = _excess(temps, usual)
     excess_k = _smoothed(time_us, excess_k, SMOOTH_MINUTES)
     scale_k = np.fmax(np.sqrt(np.nanmean(excess_k[usual] ** 2, axis=0)), FLOOR_K)
-    excess_k = np.where(today[:, None], np.nan_to_num(excess_k), 0)
+    excess_k = np.where(today[:, None], excess_k, 0)
     signs = []
-    for column in np.flatnonzero(excess_k.max(axis=0) >= LEAST_EXCESS_K):
-        peak = int(excess_k[:, column].argmax())
+    for column in np.flatnonzero(np.fmax.reduce(excess_k) >= LEAST_EXCESS_K):
+        peak = int(np.nanargmax(excess_k[:, column]))
         since = latest_true(excess_k[:, column] < excess_k[peak, column] / 3)[peak] + 1
         near = ", ".join(frames.probes[at] for at in neighbours[column, :3])
         past = "its earlier days" if has_history else "the first half of its day"
