@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 import warnings
@@ -25,7 +26,8 @@ BUNDLE, SERVES = "bundle", "serves.json"
 def active_run(store: Store, fleet: str, name: str, tags: Mapping[str, str]) -> Iterator[str]:
     """MLflow logs models only through its global state, which is put back afterwards."""
     mlflow = store.mlflow
-    before = mlflow.get_tracking_uri()
+    # Setting the address sets $MLFLOW_TRACKING_URI too; setting None clears it again.
+    before = os.environ.get("MLFLOW_TRACKING_URI")
     mlflow.set_tracking_uri(store.uri)
     try:
         with mlflow.start_run(

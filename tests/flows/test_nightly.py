@@ -1,6 +1,7 @@
 """Nights, through the command and a real temporary Prefect server."""
 
 import json
+import os
 import shutil
 import threading
 from datetime import date
@@ -193,6 +194,7 @@ def test_pruning_spares_every_alias(workspace):
     with active_run(store, "cars", "test", {}) as run_id:
         for _ in range(4):
             crown(store, run_id, "cars", "1", bundle, {})
+    assert "MLFLOW_TRACKING_URI" not in os.environ
     store.client.set_registered_model_alias("cars-1", "champion", "2")
     prune(store, "cars", keep=1)
     assert sorted(
