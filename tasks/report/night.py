@@ -83,7 +83,9 @@ def write_night_report(night: Night) -> str:
             ),
         ),
         alarms=alarm_rows(alarms),
-        watchlist=table(watchlist, WATCH_TITLES),
+        watchlist=table(
+            watchlist.with_columns(pl.col("score").round(1).cast(pl.String)), WATCH_TITLES
+        ),
         errors=table(pl.DataFrame(drift.get("errors", [])), ERROR_TITLES),
         inputs=table(
             pl.DataFrame(drift.get("inputs", [])),
