@@ -2,7 +2,7 @@
 
 One sample's states stay in cache, and the backward pass computes them again instead of loading
 them. The innermost loops run along the width, with `a` given as states by width, so that they
-vectorise. Each writes to few arrays, or the compiler gives up on proving that they do not overlap.
+vectorise. They work on small local copies, which the compiler can prove not to overlap.
 """
 
 from __future__ import annotations
@@ -92,11 +92,9 @@ def backward_kernel(width: int) -> Callable[..., tuple[np.ndarray, ...]]:
                     step[w] = delta[s, t, w]
                     drive[w] = delta[s, t, w] * u[s, t, w]
                 for n in range(states):
-                    for w in range(width):
-                        decay[t, n, w] = _exp(step[w] * a[n, w])
-                for n in range(states):
                     write, d_read = b[s, t, n], float32(0)
                     for w in range(width):
+                        decay[t, n, w] = _exp(step[w] * a[n, w])
                         carried = decay[t, n, w] * state[n, w]
                         kept[t, n, w] = carried
                         state[n, w] = carried + drive[w] * write
@@ -114,16 +112,13 @@ def backward_kernel(width: int) -> Callable[..., tuple[np.ndarray, ...]]:
                     write, read, d_write = b[s, t, n], c[s, t, n], float32(0)
                     for w in range(width):
                         flow = d_state[n, w] + d_y[s, t, w] * read
-                        d_state[n, w] = flow
                         d_drive[w] += flow * write
                         d_write += flow * drive[w]
-                    d_b[s, t, n] = d_write
-                    for w in range(width):
-                        d_exponent = d_state[n, w] * kept[t, n, w]
+                        d_exponent = flow * kept[t, n, w]
                         d_a[n, w] += d_exponent * step[w]
                         d_step[w] += d_exponent * a[n, w]
-                    for w in range(width):
-                        d_state[n, w] *= decay[t, n, w]
+                        d_state[n, w] = flow * decay[t, n, w]
+                    d_b[s, t, n] = d_write
                 for w in range(width):
                     d_u[s, t, w] = d_drive[w] * step[w]
                 for w in range(width):
