@@ -94,10 +94,9 @@ def _score(night: Night, intake: Intake, problems: list[str]) -> None:
     root, fleet, record = night.job.workspace.root, night.job.fleet.name, night.record()
     vehicles, too_late = scoring.vehicles_due(night, intake)
     late = {vehicle: since for vehicle, since in vehicles.items() if since < str(night.day)}
-    fingerprint, news = (
-        scoring.fingerprint(night, intake),
-        too_late or any(intake.pending.get(vehicle, ["9"])[0] < str(night.day) for vehicle in late),
-    )
+    fingerprint = scoring.fingerprint(night, intake)
+    waiting = (day for vehicle in late for day in intake.pending.get(vehicle, ()))
+    news = too_late or any(day < str(night.day) for day in waiting)
     champions = Lineup({}, None, {})
     with _survived(problems, "champions"):
         champions = lineup(night.job, before=night.day)
