@@ -16,15 +16,15 @@ def compare(batch: int, width: int) -> None:
     u, delta = torch.randn(batch, TOKENS, width), torch.rand(batch, TOKENS, width) * 0.2
     b, c = torch.randn(2, batch, TOKENS, STATES)
     a, skip = -torch.rand(width, STATES) * STATES, torch.ones(width)
-    inputs = [one.requires_grad_() for one in (u, delta, a, b, c)]
+    inputs = [one.requires_grad_() for one in (u, delta, a, b, c, skip)]
     peer = MambaBlock(MambaConfig(d_model=width, n_layers=1, d_state=STATES, expand_factor=1))
     seed = torch.randn_like(u)
 
     def ours() -> tuple[torch.Tensor, ...]:
-        return torch.autograd.grad(selective_scan(*inputs) + skip * u, inputs, seed)
+        return torch.autograd.grad(selective_scan(*inputs), inputs, seed)
 
     def theirs() -> tuple[torch.Tensor, ...]:
-        return torch.autograd.grad(peer.selective_scan(*inputs, skip), inputs, seed)
+        return torch.autograd.grad(peer.selective_scan(*inputs), inputs, seed)
 
     torch.testing.assert_close(ours(), theirs(), rtol=1e-3, atol=1e-3)
     seconds = median_seconds({"ours": ours, "mambapy": theirs}, rounds=40)

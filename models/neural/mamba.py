@@ -39,5 +39,5 @@ class Mamba(nn.Module):
         signal = silu(mixed) * mask
         step, write, read = self.select(signal).split(self.sizes, dim=-1)
         delta = softplus(self.step(step))
-        scanned = selective_scan(signal, delta, -self.log_decay.exp(), write, read)
-        return self.narrow((scanned + signal * self.skip) * silu(gate))
+        scanned = selective_scan(signal, delta, -self.log_decay.exp(), write, read, self.skip)
+        return self.narrow(scanned * silu(gate))

@@ -46,14 +46,16 @@ def forward_kernel(width: int) -> Callable[..., np.ndarray]:
 
     @_kernel
     def forward(
-        u: np.ndarray, delta: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray
+        u: np.ndarray, delta: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray
     ) -> np.ndarray:
         samples, tokens, states = b.shape
-        y = np.zeros_like(u)
+        y = np.empty_like(u)
         state = np.empty((states, width), np.float32)
         for s in range(samples):
             state[:] = 0
             for t in range(tokens):
+                for w in range(width):
+                    y[s, t, w] = d[w] * u[s, t, w]
                 for n in range(states):
                     write, read = b[s, t, n], c[s, t, n]
                     for w in range(width):
@@ -75,11 +77,12 @@ def backward_kernel(width: int) -> Callable[..., tuple[np.ndarray, ...]]:
         a: np.ndarray,
         b: np.ndarray,
         c: np.ndarray,
+        d: np.ndarray,
         d_y: np.ndarray,
     ) -> tuple[np.ndarray, ...]:
         samples, tokens, states = b.shape
         d_u, d_delta, d_a = np.empty_like(u), np.empty_like(u), np.zeros_like(a)
-        d_b, d_c = np.empty_like(b), np.empty_like(c)
+        d_b, d_c, d_d = np.empty_like(b), np.empty_like(c), np.zeros_like(d)
         decay = np.empty((tokens, states, width), np.float32)
         kept = np.empty((tokens, states, width), np.float32)
         state = np.empty((states, width), np.float32)
@@ -120,9 +123,11 @@ def backward_kernel(width: int) -> Callable[..., tuple[np.ndarray, ...]]:
                         d_state[n, w] = flow * decay[t, n, w]
                     d_b[s, t, n] = d_write
                 for w in range(width):
-                    d_u[s, t, w] = d_drive[w] * step[w]
+                    d_u[s, t, w] = d_drive[w] * step[w] + d_y[s, t, w] * d[w]
+                for w in range(width):
+                    d_d[w] += d_y[s, t, w] * u[s, t, w]
                 for w in range(width):
                     d_delta[s, t, w] = d_step[w] + d_drive[w] * u[s, t, w]
-        return d_u, d_delta, d_a, d_b, d_c
+        return d_u, d_delta, d_a, d_b, d_c, d_d
 
     return backward

@@ -34,7 +34,14 @@ def test_fused_scan_against_the_plain_loop(batch, tokens, width, states):
     torch.manual_seed(0)
     u, seed = torch.randn(2, batch, tokens, width)
     b, c = torch.randn(2, batch, tokens, states)
-    inputs = [u, torch.rand_like(u) ** 4 * 9, -torch.rand(width, states) * 20, b, c]
+    inputs = [
+        u,
+        torch.rand_like(u) ** 4 * 9,
+        -torch.rand(width, states) * 20,
+        b,
+        c,
+        torch.randn(width),
+    ]
     results = []
     for scan, kind in ((selective_scan, torch.float32), (plain_scan, torch.float64)):
         own = [one.to(kind).clone().requires_grad_() for one in inputs]
@@ -46,8 +53,8 @@ def test_fused_scan_against_the_plain_loop(batch, tokens, width, states):
 def test_plain_scan_by_hand():
     ones = torch.ones(1, 2, 1)
     assert plain_scan(
-        ones, ones, -torch.ones(1, 1), 2 * ones, 3 * ones
-    ).flatten().tolist() == pytest.approx([6, 6 + 6 / np.e])
+        ones, ones, -torch.ones(1, 1), 2 * ones, 3 * ones, ones[0, 0]
+    ).flatten().tolist() == pytest.approx([7, 7 + 6 / np.e])
 
 
 def test_training_stops_early_and_keeps_its_best_epoch():
