@@ -8,8 +8,11 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
+
+from models.neural.scan_kernel import backward_kernel, forward_kernel
 
 
 def selective_scan(u: Tensor, delta: Tensor, a: Tensor, b: Tensor, c: Tensor, d: Tensor) -> Tensor:
@@ -29,22 +32,16 @@ def plain_scan(u: Tensor, delta: Tensor, a: Tensor, b: Tensor, c: Tensor, d: Ten
 
 
 class _FusedScan(torch.autograd.Function):
-    @staticmethod
-    def forward(
-        ctx: Any, u: Tensor, delta: Tensor, a: Tensor, b: Tensor, c: Tensor, d: Tensor
-    ) -> Tensor:
-        from models.neural.scan_kernel import forward_kernel
+    """On small batches each torch call costs as much as the kernel, so this keeps to numpy."""
 
-        inputs = [one.detach().contiguous() for one in (u, delta, a.T, b, c, d)]
-        ctx.save_for_backward(*inputs)
-        return torch.from_numpy(forward_kernel(len(a))(*(one.numpy() for one in inputs)))
+    @staticmethod
+    def forward(ctx: Any, *inputs: Tensor) -> Tensor:
+        u, delta, a, *rest = (one.numpy() for one in inputs)
+        ctx.arrays = [np.ascontiguousarray(one) for one in (u, delta, a.T, *rest)]
+        return torch.from_numpy(forward_kernel(len(a))(*ctx.arrays))
 
     @staticmethod
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, ...]:
-        from models.neural.scan_kernel import backward_kernel
-
-        arrays = [one.numpy() for one in (*ctx.saved_tensors, gradients[0].contiguous())]
-        d_u, d_delta, d_a, d_b, d_c, d_d = map(
-            torch.from_numpy, backward_kernel(arrays[0].shape[2])(*arrays)
-        )
-        return d_u, d_delta, d_a.T, d_b, d_c, d_d
+        d_y = np.ascontiguousarray(gradients[0].numpy())
+        d_u, d_delta, d_a, *rest = backward_kernel(d_y.shape[2])(*ctx.arrays, d_y)
+        return tuple(map(torch.from_numpy, (d_u, d_delta, d_a.T.copy(), *rest)))
