@@ -113,7 +113,7 @@ def _excess(temps: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def _against_forecast(forecasts: Forecasts, suspects: set[str]) -> list[dict[str, Any]]:
-    """For probes under suspicion already, and for the worst one, which alone speaks for the pack."""
+    """For probes under suspicion already, and the worst one, which alone speaks for the pack."""
     beyond_k = forecasts.actual_c[..., -1] - forecasts.values["upper_c"][..., -1]
     beyond_k = np.nan_to_num(_smoothed(forecasts.origin_us, beyond_k, FORECAST_SMOOTH_MINUTES))
     worst = int(beyond_k.max(axis=0).argmax())
