@@ -112,7 +112,15 @@ def write_alarms(night: Night, verdicts: Sequence[Verdict]) -> None:
     """The small tables, worst first."""
     parts = [conform(table, NIGHT_ALARM) for verdict in verdicts for table in verdict.alarms]
     alarms = pl.concat([pl.DataFrame(schema=NIGHT_ALARM), *parts])
-    order = ["level", pl.col("source") != "measured", "start", "vehicle", "probe", "kind"]
+    order = [
+        "level",
+        pl.col("source") != "measured",
+        "start",
+        -pl.col("peak"),
+        "vehicle",
+        "probe",
+        "kind",
+    ]
     alarms = alarms.sort(order, nulls_last=True)
     watchlist = pl.concat([pl.DataFrame(schema=WATCHLIST), *(one.watchlist for one in verdicts)])
     watchlist = watchlist.sort(-pl.col("score"), "vehicle", "probe")

@@ -12,11 +12,15 @@ from tasks.bundle import Bundle
 from tasks.core.contest import decide_core
 from tasks.core.serving import CoreChampion
 from tasks.core.training import fit_core_fold, gather_core, stage_core
-from tasks.files import read_json
+from tasks.files import read_json, write_json
 from tasks.simulation import vehicles
 from tasks.simulation.cell import pulse_run
 from tasks.stages import signals
+from tasks.stages.evaluate import write_results
 from tasks.stages.ingest import ingest
+from tasks.stages.register import register
+from tasks.stages.report import report
+from tasks.stages.score import score
 from tasks.stages.validate import validate
 from tasks.stages.window import window
 from tasks.workspace import Workspace
@@ -103,6 +107,21 @@ def test_a_described_cell_gets_an_unvalidated_core(tmp_path):
     found = CoreChampion(Bundle.load(tmp_path / "core")).estimate(measured.slice(2), "")
     assert found["model"].unique().to_list() == ["two_node (unvalidated)"]
     assert measured["core_c"].slice(2).is_between(found["lower_c"], found["upper_c"]).mean() > 0.88
+
+
+def test_a_measured_core_needs_no_probe(tmp_path):
+    run = pulse_run(0, 3.0, 0).drop("temp_surface_c")
+    job = through(STAGES, run, tmp_path, window__core_step_s=5, core__models=["hybrid"])
+    (trained := job.data("train")).mkdir(parents=True)
+    for name in stage_core(job, trained):
+        gather_core(trained, trained, name, [fit_core_fold(trained, name, k) for k in range(11)])
+    write_json(trained / "trained.json", {"data_hash": "hash"})
+    write_results(job, job.data("evaluate"), None, decide_core(job, job.data("evaluate"), "hash"))
+    for stage in (register, score, report):
+        stage(job)
+    found = packtherm.core("f", run.drop("core_c"), workspace=job.workspace.root)
+    assert (found["core_c"] - run["core_c"]).abs().mean() < 0.3
+    assert "Champion without surface: hybrid" in (job.results / "report.html").read_text()
 
 
 def test_the_simulator_is_seeded_and_has_seasons():
