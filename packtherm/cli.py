@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -94,7 +95,9 @@ def _deliver(
         tables.write_table(parts, output)
         return
     for at, part in enumerate(parts):
-        tables.write_csv(part, sys.stdout.buffer, header=not at)
+        # Python does the writing, since polars hides a closed pipe inside a plain OSError.
+        tables.write_csv(part, text := io.BytesIO(), header=not at)
+        sys.stdout.buffer.write(text.getbuffer())
     sys.stdout.flush()
 
 

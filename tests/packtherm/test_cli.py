@@ -37,3 +37,12 @@ def test_quick_commands_import_nothing_heavy(arguments, tmp_path):
 def test_bad_input_is_one_line_and_status_2(arguments, tmp_path):
     done = command(tmp_path, *arguments)
     assert (done.returncode, len(done.stderr.splitlines()), done.stdout) == (2, 1, "")
+
+
+def test_a_closed_pipe_is_no_failure(tmp_path):
+    telemetry(a=[20] * 20_000).write_csv(tmp_path / "a.csv")
+    call = [sys.executable, "-m", "packtherm", "read", "a.csv"]
+    with subprocess.Popen(call, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"failed" not in process.stderr.read()
+    assert process.returncode == 0
