@@ -8,10 +8,10 @@ import polars as pl
 import packtherm
 from studies.common import Row, publish
 from studies.forecast.cases import KEY, make_cases
+from tasks.evaluation.errors import COVERED
 from tasks.workspace import Workspace
 
 ERROR, HELD = pl.col("mean_c") - pl.col("actual_c"), pl.col("now_c") - pl.col("actual_c")
-COVERED = pl.col("actual_c").is_between("lower_c", "upper_c")
 
 
 def interval_score(lower: np.ndarray, upper: np.ndarray, actual: np.ndarray) -> float:

@@ -10,6 +10,7 @@ import polars as pl
 from tasks.evaluation.cases import Cases
 from tasks.kernels.distribution import on_steps
 
+COVERED = pl.col("actual_c").is_between("lower_c", "upper_c")
 CLOSE_K = 0.1
 # A relative error means nothing near 0 °C.
 RELATIVE_FROM_C = 5

@@ -9,6 +9,7 @@ import polars as pl
 from tasks.core.serving import CAVEATS
 from tasks.errors import shortlist
 from tasks.evaluation.contest import CHAMPIONS
+from tasks.evaluation.errors import COVERED
 from tasks.report.page import minutes, table
 
 ERRORS = {
@@ -17,7 +18,6 @@ ERRORS = {
     "persistence_rmse": "Persistence",
     "skill": "Better by, %",
 }
-COVERED = pl.col("actual_c").is_between("lower_c", "upper_c")
 
 
 def whole_fleet(board: pl.DataFrame) -> pl.DataFrame:

@@ -8,12 +8,12 @@ from typing import Any
 import polars as pl
 
 from tasks.evaluation.contest import CHAMPIONS, Contest
+from tasks.evaluation.errors import COVERED
 from tasks.files import read_json, write_json
 from tasks.tables import write_table
 from tasks.workspace import Job
 
 HEADLINE = ("rmse", "persistence_rmse", "mae", "persistence_mae")
-COVERED = pl.col("actual_c").is_between("lower_c", "upper_c")
 
 
 def write_results(
