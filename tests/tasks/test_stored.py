@@ -11,19 +11,24 @@ from polars.testing import assert_frame_equal
 from packtherm import InputError
 from packtherm.mlflow_model import _load_pyfunc
 from tasks.params.loading import load_params
-from tasks.tables import FORECAST
+from tasks.tables import CORE, FORECAST
 
 STORED = sorted((Path(__file__).parents[1] / "stored").iterdir())
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
-def test_stored_models_and_params_open(folder):
+def test_stored_models_answer_as_they_did(folder):
     found = _load_pyfunc(folder / "bundle").predict(
         pl.read_csv(folder / "simulated.csv").to_pandas()
     )
-    expected = pl.read_csv(folder / "forecasts.csv", schema=FORECAST)
+    name, schema = ("core", CORE) if folder.name.endswith("core") else ("forecasts", FORECAST)
+    expected = pl.read_csv(folder / f"{name}.csv", schema=schema)
     assert_frame_equal(pl.from_pandas(found), expected, abs_tol=1e-3, rel_tol=0)
-    assert load_params(folder / "params.yaml").fleets
+
+
+@pytest.mark.parametrize("path", sorted(STORED[0].parent.glob("*/params.yaml")))
+def test_stored_params_open(path):
+    assert load_params(path).fleets
 
 
 def test_a_newer_format_is_refused(tmp_path):
