@@ -18,6 +18,7 @@ from models.protocol import Weights
 # Share of a cell's heat capacity in its can, where the data cannot tell.
 CAN_SHARE = 0.1
 SIZES = ("core_j_per_k", "surface_j_per_k", "core_to_surface_k_per_w", "surface_to_air_k_per_w")
+FIRST_LAGS_S = {"centre_lag_s": 10.0, "excess_memory_s": 60.0}
 NOISES = ("core_noise_k", "surface_noise_k")
 # What is fitted on a linear scale, and its usual size.
 SHIFTS = {"reversible_v": 0.02, "voltage_delay": 0.5, "core_offset_k": 0.4, "surface_offset_k": 0.4}
@@ -47,10 +48,10 @@ class TwoNode:
         heat_w = _simulate(guess, runs, with_surface=False)[2]
         rise_k = core_c - np.concatenate([run.ambient_c for run in runs])
         k_per_w = max(float(np.nanmean(rise_k)), 0.1) / max(float(heat_w[known].mean()), 1e-3)
-        guess = replace(_sized(guess, 500 / k_per_w, k_per_w / 2, k_per_w / 2), centre_lag_s=10.0)
-        self.thermal = _fitted(
-            guess, (*SIZES, "centre_lag_s", "ocv_memory_s", "resistance_ohm", *SHIFTS), open_loop
-        )
+        guess = _sized(guess, 500 / k_per_w, k_per_w / 2, k_per_w / 2)
+        rms_a = np.concatenate([run.rms_a for run in runs])
+        guess = _with(guess, FIRST_LAGS_S | pulses.resistance_curve(rms_a, heat_w, core_c))
+        self.thermal = _fitted(guess, (*SIZES, *FIRST_LAGS_S, "ocv_memory_s", *SHIFTS), open_loop)
         if both.any():
             self.thermal = _fitted(self.thermal, NOISES, observed)
 

@@ -64,6 +64,30 @@ def test_resistance_and_ocv_from_pulses():
     )
 
 
+def test_the_resistance_curve_is_found_despite_stale_voltages():
+    random = np.random.default_rng(0)
+    rms_a, core_c = random.uniform([0, 10], [30, 40], (2000, 2)).T
+    loss_w = rms_a**2 * 0.02 * np.exp(-0.03 * (core_c - 10))
+    loss_w[::10] *= -0.5
+    curve = pulses.resistance_curve(rms_a, loss_w, core_c)
+    assert curve["fall_per_k"] == pytest.approx(0.03, rel=0.05)
+    at_10_c_ohm = curve["cold_ohm"] * np.exp(-curve["fall_per_k"] * (10 - curve["cold_c"]))
+    assert at_10_c_ohm == pytest.approx(0.02, rel=0.03)
+    assert not pulses.resistance_curve(rms_a * 0, loss_w * 0, core_c)
+
+
+@pytest.mark.parametrize(("learnt_ohm", "heat_w"), [(0.03, 3), (0.01, 2)])
+def test_heat_is_the_larger_of_the_learnt_and_the_measured_loss(learnt_ohm, heat_w):
+    thermal = replace(THERMAL, cold_ohm=learnt_ohm, excess_memory_s=60)
+    assert thermal.simulate(load(np.full(2000, 10.0)), False)[2, -1] == pytest.approx(heat_w)
+
+
+def test_a_warm_core_makes_less_heat():
+    # The steady rise x solves x = 8 K/W * 100 A² * R(x); at x = 20 K that takes 0.025 ohm.
+    thermal = replace(THERMAL, cold_ohm=0.05, cold_c=20, fall_per_k=np.log(2) / 20)
+    assert thermal.simulate(load(np.full(9000, 10.0)), False)[0, -1] == pytest.approx(40)
+
+
 def test_the_observer_sees_heat_that_the_model_lacks():
     run = load(np.full(2000, 10.0))
     core, surface, _ = THERMAL.simulate(run, False)
