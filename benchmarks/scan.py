@@ -27,7 +27,7 @@ def compare(batch: int, width: int) -> None:
         return torch.autograd.grad(peer.selective_scan(*inputs), inputs, seed)
 
     torch.testing.assert_close(ours(), theirs(), rtol=1e-3, atol=1e-3)
-    seconds = median_seconds({"ours": ours, "mambapy": theirs}, rounds=40)
+    seconds = median_seconds({"ours": ours, "mambapy": theirs}, rounds=200)
     print(
         f"batch {batch}, width {width}: {seconds['ours'] * 1e3:.2f} ms against "
         f"{seconds['mambapy'] * 1e3:.2f} ms, "

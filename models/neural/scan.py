@@ -11,13 +11,18 @@ from typing import Any
 import numpy as np
 import torch
 from torch import Tensor
+from torch.nn.functional import pad
 
+from models.neural.lanes import LANES
 from models.neural.scan_kernel import backward_kernel, forward_kernel
 
 
 def selective_scan(u: Tensor, delta: Tensor, a: Tensor, b: Tensor, c: Tensor, d: Tensor) -> Tensor:
-    if u.device.type != "cpu" or u.dtype != torch.float32 or torch.jit.is_tracing():
+    if not u.is_cpu or u.dtype != torch.float32 or torch.jit.is_tracing():
         return plain_scan(u, delta, a, b, c, d)
+    if spare := -u.shape[2] % LANES:
+        u, delta, d = (pad(one, (0, spare)) for one in (u, delta, d))
+        return _FusedScan.apply(u, delta, pad(a, (0, 0, 0, spare)), b, c, d)[..., :-spare]
     return _FusedScan.apply(u, delta, a, b, c, d)
 
 
@@ -36,12 +41,10 @@ class _FusedScan(torch.autograd.Function):
 
     @staticmethod
     def forward(ctx: Any, *inputs: Tensor) -> Tensor:
-        u, delta, a, *rest = (one.numpy() for one in inputs)
-        ctx.arrays = [np.ascontiguousarray(one) for one in (u, delta, a.T, *rest)]
-        return torch.from_numpy(forward_kernel(len(a))(*ctx.arrays))
+        ctx.arrays = [np.ascontiguousarray(one.numpy()) for one in inputs]
+        return torch.from_numpy(forward_kernel(*ctx.arrays))
 
     @staticmethod
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, ...]:
         d_y = np.ascontiguousarray(gradients[0].numpy())
-        d_u, d_delta, d_a, *rest = backward_kernel(d_y.shape[2])(*ctx.arrays, d_y)
-        return tuple(map(torch.from_numpy, (d_u, d_delta, d_a.T.copy(), *rest)))
+        return tuple(map(torch.from_numpy, backward_kernel(*ctx.arrays, d_y)))

@@ -1,133 +1,115 @@
 """The selective scan fused for CPUs.
 
 One sample's states stay in cache, and the backward pass computes them again instead of loading
-them. The innermost loops run along the width, with `a` given as states by width, so that they
-vectorise. They work on small local copies, which the compiler can prove not to overlap.
+them. Arrays are contiguous float32, and the width is a multiple of `LANES`.
 """
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from numba import float32, int32, njit
-from numba.extending import intrinsic
+from numba import njit
 
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+from models.neural.lanes import LANES, exp, load, spread, store, total
 
-
-@intrinsic
-def _bits_as_float(context: Any, bits: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(float32))
-
-    return float32(int32), generate
+_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
-@njit(inline="always", fastmath=True)
-def _exp(x: float) -> float:
-    """exp for x <= 0, to float32 precision. The C library's would stop the loops vectorising."""
-    power = max(x * float32(1.442695041), float32(-60.0))
-    whole = np.floor(power + float32(0.5))
-    rest = power - whole
-    series = float32(1.3400432e-3) * rest + float32(9.6760367e-3)
-    series = series * rest + float32(5.5503272e-2)
-    series = series * rest + float32(2.4022107e-1)
-    series = series * rest + float32(6.9314719e-1)
-    series = series * rest + float32(1.0000001)
-    return series * _bits_as_float(int32((int32(whole) + int32(127)) << int32(23)))
+@_kernel
+def _scratch(size: int) -> np.ndarray:
+    """Starts on a cache line, so that no load or store has to touch two."""
+    room = np.empty(size + LANES, np.float32)
+    skip = -(np.intp(room.ctypes.data) // 4) % LANES
+    return room[skip : skip + size]
 
 
-@functools.cache
-def forward_kernel(width: int) -> Callable[..., np.ndarray]:
-    """Compiled for one width, so that the innermost loops unroll."""
+@_kernel
+def _by_state(a: np.ndarray) -> np.ndarray:
+    rates = _scratch(a.size)
+    for w, n in np.ndindex(a.shape):
+        rates[n * len(a) + w] = a[w, n]
+    return rates
 
-    @_kernel
-    def forward(
-        u: np.ndarray, delta: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray
-    ) -> np.ndarray:
-        samples, tokens, states = b.shape
-        y = np.empty_like(u)
-        state = np.empty((states, width), np.float32)
-        for s in range(samples):
-            state[:] = 0
-            for t in range(tokens):
-                for w in range(width):
-                    y[s, t, w] = d[w] * u[s, t, w]
+
+@_kernel
+def forward_kernel(
+    u: np.ndarray, delta: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray
+) -> np.ndarray:
+    (samples, tokens, states), width = b.shape, len(d)
+    agree = u.shape == delta.shape == (samples, tokens, width) and b.shape == c.shape
+    if not agree or a.shape != (width, states) or width % LANES:
+        raise ValueError("the scan's shapes do not agree")
+    y, state, rates = np.empty_like(u), _scratch(a.size), _by_state(a)
+    for s in range(samples):
+        state[:] = 0
+        for t in range(tokens):
+            for w in range(0, width, LANES):
+                at = (s * tokens + t) * width + w
+                step, signal = load(delta, at), load(u, at)
+                drive, out = step * signal, load(d, w) * signal
                 for n in range(states):
-                    write, read = b[s, t, n], c[s, t, n]
-                    for w in range(width):
-                        step = delta[s, t, w]
-                        value = _exp(step * a[n, w]) * state[n, w] + step * u[s, t, w] * write
-                        state[n, w] = value
-                        y[s, t, w] += value * read
-        return y
-
-    return forward
+                    cell = n * width + w
+                    kept = exp(step * load(rates, cell)) * load(state, cell)
+                    value = kept + drive * spread(b[s, t, n])
+                    store(state, cell, value)
+                    out = out + value * spread(c[s, t, n])
+                store(y, at, out)
+    return y
 
 
-@functools.cache
-def backward_kernel(width: int) -> Callable[..., tuple[np.ndarray, ...]]:
-    @_kernel
-    def backward(
-        u: np.ndarray,
-        delta: np.ndarray,
-        a: np.ndarray,
-        b: np.ndarray,
-        c: np.ndarray,
-        d: np.ndarray,
-        d_y: np.ndarray,
-    ) -> tuple[np.ndarray, ...]:
-        samples, tokens, states = b.shape
-        d_u, d_delta, d_a = np.empty_like(u), np.empty_like(u), np.zeros_like(a)
-        d_b, d_c, d_d = np.empty_like(b), np.empty_like(c), np.zeros_like(d)
-        decay = np.empty((tokens, states, width), np.float32)
-        kept = np.empty((tokens, states, width), np.float32)
-        state = np.empty((states, width), np.float32)
-        step, drive = np.empty(width, np.float32), np.empty(width, np.float32)
-        d_step, d_drive = np.empty(width, np.float32), np.empty(width, np.float32)
-        for s in range(samples):
-            state[:] = 0
-            for t in range(tokens):
-                for w in range(width):
-                    step[w] = delta[s, t, w]
-                    drive[w] = delta[s, t, w] * u[s, t, w]
+@_kernel
+def backward_kernel(
+    u: np.ndarray,
+    delta: np.ndarray,
+    a: np.ndarray,
+    b: np.ndarray,
+    c: np.ndarray,
+    d: np.ndarray,
+    d_y: np.ndarray,
+) -> tuple[np.ndarray, ...]:
+    (samples, tokens, states), width = b.shape, len(d)
+    d_u, d_delta = np.empty_like(u), np.empty_like(u)
+    d_b, d_c, d_d = np.empty_like(b), np.empty_like(c), np.zeros_like(d)
+    rates, d_a, d_state = _by_state(a), _scratch(a.size), _scratch(a.size)
+    before, decays = _scratch((tokens + 1) * a.size), _scratch(tokens * a.size)
+    d_writes, d_reads = _scratch(states * LANES), _scratch(states * LANES)
+    zero = spread(0)
+    d_a[:] = before[: a.size] = d_writes[:] = d_reads[:] = 0
+    for s in range(samples):
+        for t in range(tokens):
+            for w in range(0, width, LANES):
+                at = (s * tokens + t) * width + w
+                step, d_out = load(delta, at), load(d_y, at)
+                drive = step * load(u, at)
                 for n in range(states):
-                    write, d_read = b[s, t, n], float32(0)
-                    for w in range(width):
-                        decay[t, n, w] = _exp(step[w] * a[n, w])
-                        carried = decay[t, n, w] * state[n, w]
-                        kept[t, n, w] = carried
-                        state[n, w] = carried + drive[w] * write
-                        d_read += state[n, w] * d_y[s, t, w]
-                    d_c[s, t, n] = d_read
-            d_state = state
-            d_state[:] = 0
-            for t in range(tokens - 1, -1, -1):
-                for w in range(width):
-                    step[w] = delta[s, t, w]
-                    drive[w] = delta[s, t, w] * u[s, t, w]
-                d_step[:] = 0
-                d_drive[:] = 0
+                    cell = w * states + n * LANES + t * a.size
+                    decay = exp(step * load(rates, n * width + w))
+                    value = decay * load(before, cell) + drive * spread(b[s, t, n])
+                    store(decays, cell, decay)
+                    store(before, cell + a.size, value)
+                    store(d_reads, n * LANES, load(d_reads, n * LANES) + value * d_out)
+            for n in range(states):
+                d_c[s, t, n] = total(load(d_reads, n * LANES))
+                store(d_reads, n * LANES, zero)
+        d_state[:] = 0
+        for t in range(tokens - 1, -1, -1):
+            for w in range(0, width, LANES):
+                at = (s * tokens + t) * width + w
+                step, signal, d_out = load(delta, at), load(u, at), load(d_y, at)
+                drive, d_step, d_drive = step * signal, zero, zero
                 for n in range(states):
-                    write, read, d_write = b[s, t, n], c[s, t, n], float32(0)
-                    for w in range(width):
-                        flow = d_state[n, w] + d_y[s, t, w] * read
-                        d_drive[w] += flow * write
-                        d_write += flow * drive[w]
-                        d_exponent = flow * kept[t, n, w]
-                        d_a[n, w] += d_exponent * step[w]
-                        d_step[w] += d_exponent * a[n, w]
-                        d_state[n, w] = flow * decay[t, n, w]
-                    d_b[s, t, n] = d_write
-                for w in range(width):
-                    d_u[s, t, w] = d_drive[w] * step[w] + d_y[s, t, w] * d[w]
-                for w in range(width):
-                    d_d[w] += d_y[s, t, w] * u[s, t, w]
-                for w in range(width):
-                    d_delta[s, t, w] = d_step[w] + d_drive[w] * u[s, t, w]
-        return d_u, d_delta, d_a, d_b, d_c, d_d
-
-    return backward
+                    own, cell = n * width + w, w * states + n * LANES + t * a.size
+                    flow = load(d_state, own) + d_out * spread(c[s, t, n])
+                    d_drive = d_drive + flow * spread(b[s, t, n])
+                    store(d_writes, n * LANES, load(d_writes, n * LANES) + flow * drive)
+                    flow = flow * load(decays, cell)
+                    store(d_state, own, flow)
+                    d_exponent = flow * load(before, cell)
+                    store(d_a, own, load(d_a, own) + d_exponent * step)
+                    d_step = d_step + d_exponent * load(rates, own)
+                store(d_u, at, d_drive * step + d_out * load(d, w))
+                store(d_delta, at, d_step + d_drive * signal)
+                store(d_d, w, load(d_d, w) + d_out * signal)
+            for n in range(states):
+                d_b[s, t, n] = total(load(d_writes, n * LANES))
+                store(d_writes, n * LANES, zero)
+    return d_u, d_delta, d_a.reshape(states, width).T.copy(), d_b, d_c, d_d
