@@ -22,6 +22,7 @@ MODELS = {
     "linear": Entry("linear.Linear", s.Linear),
     "catboost": Entry("catboost.Catboost", s.Catboost),
     "bmpttery": Entry("bmpttery.Bmpttery", s.Bmpttery),
+    "attention": Entry("attention.Attention", s.Attention),
     "mlp": Entry("mlp.Mlp", s.Mlp),
     "lstm": Entry("recurrent.Lstm", s.Recurrent),
     "bilstm": Entry("recurrent.BiLstm", s.Recurrent),

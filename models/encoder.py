@@ -9,6 +9,8 @@ from models.settings import ModelSettings
 from models.windows import Windows
 
 INPUTS = ("probe_features", "pack_features", "probe_history", "signal_history")
+# A probe's label is looked up, not scaled. A model that asks gets it as its last probe feature.
+LABEL = "place.label"
 
 
 class Encoder:
@@ -17,16 +19,19 @@ class Encoder:
     def __init__(self, state: dict[str, np.ndarray]) -> None:
         self.state = state
         self.steps = int(state["steps"][0])
+        self.labels = int(state.get("labels", [0])[0])
 
     @classmethod
-    def fitted(cls, windows: Windows, settings: ModelSettings, history: bool) -> Encoder:
+    def fitted(
+        cls, windows: Windows, settings: ModelSettings, history: bool, label: bool = False
+    ) -> Encoder:
         available = windows.signal_history.shape[1]
         steps = min(settings.steps or available, available) if history else 0
         state = {"steps": np.array([steps])}
         some = windows.take(slice(None, None, max(1, int(windows.present.sum()) // 50_000)))
         for name in INPUTS:
             values = getattr(some, name)
-            columns = windows.columns(name, settings.without)
+            columns = windows.columns(name, [*settings.without, "place"])
             if name.endswith("history") and not history:
                 columns = columns[:0]
             elif name.endswith("features") and not settings.summaries:
@@ -35,6 +40,14 @@ class Encoder:
             values = values[some.present] if name.startswith("probe") else values
             state[f"{name}.columns"] = columns
             state[f"{name}.scaler"] = fit_scaler(values[..., columns])
+        names = windows.names["probe_features"]
+        if label and LABEL in names and "place" not in settings.without:
+            # Higher labels are clipped to this one, which no probe in training has.
+            unknown = int(np.nanmax(windows.probe_features[..., names.index(LABEL)])) + 1
+            unscaled = np.array([[0], [unknown], [0], [1]], np.float32)
+            for part, more in (("columns", [names.index(LABEL)]), ("scaler", unscaled)):
+                state[f"probe_features.{part}"] = np.hstack([state[f"probe_features.{part}"], more])
+            state["labels"] = np.array([unknown + 1])
         return cls(state)
 
     def width(self, name: str) -> int:

@@ -14,6 +14,9 @@ Group = Literal[
     "steps",
     "pack",
     "peers",
+    "twins",
+    "place",
+    "surges",
     "load",
     "voltage",
     "parts",
@@ -66,11 +69,12 @@ class FastBoostedTrees(BoostedTrees):
 
 
 class Catboost(Tabular):
-    trees: PositiveInt = 250
+    max_rows: PositiveInt = 110_000
+    trees: PositiveInt = 300
     depth: int = Field(6, ge=1, le=16)
-    learning_rate: PositiveFloat = 0.09
-    feature_share: float = Field(0.3, gt=0, le=1)
-    l2: NonNegativeFloat = 30
+    learning_rate: PositiveFloat = 0.15
+    feature_share: float = Field(0.12, gt=0, le=1)
+    l2: NonNegativeFloat = 10
 
 
 class Svr(Tabular):
@@ -97,16 +101,22 @@ class Network(ModelSettings, Training):
     dropout: Share = 0.1
     # Errors beyond this many kelvin count linearly; null is plain squared error.
     huber_k: PositiveFloat | None = 1.5
+    # An origin weighs half if the whole pack then moved by this many times the usual change.
+    event_sigmas: PositiveFloat | None = None
+    # The n-th horizon weighs n to the minus this power.
+    horizon_decay: NonNegativeFloat = 0.0
 
 
 class Mlp(Network):
-    max_rows: PositiveInt = 300_000
+    max_rows: PositiveInt = 120_000
     epochs: PositiveInt = 5
-    layers: Widths = [128, 128]
+    layers: Widths = [96, 96, 96]
     weight_decay: NonNegativeFloat = 0.3
     validation_share: Share = 0.0
-    members: PositiveInt = 2
-    history: bool = False
+    huber_k: PositiveFloat | None = 0.8
+    horizon_decay: NonNegativeFloat = 0.5
+    members: PositiveInt = 4
+    history: bool = True
 
 
 class Recurrent(Network):
@@ -133,6 +143,20 @@ class Bmpttery(Network):
     validation_share: Share = 0.0
     states: PositiveInt = 8
     expand: PositiveInt = 1
+
+
+class Attention(Network):
+    max_rows: PositiveInt = 800_000
+    steps: PositiveInt | None = 6
+    epochs: PositiveInt = 10
+    batch_size: PositiveInt = 32
+    learning_rate: PositiveFloat = 0.005
+    weight_decay: NonNegativeFloat = 0.2
+    validation_share: Share = 0.0
+    layers: Widths = [64, 64]
+    event_sigmas: PositiveFloat | None = 2.0
+    horizon_decay: NonNegativeFloat = 2.0
+    pack_noise: NonNegativeFloat = 1.0
 
 
 class LstmXgboost(Recurrent):

@@ -47,3 +47,18 @@ def target_scale(change_k: np.ndarray) -> np.ndarray:
     flat = change_k.reshape(-1, change_k.shape[-1])
     count = np.maximum((~np.isnan(flat)).sum(axis=0), 1)
     return np.maximum(np.sqrt(np.nansum(flat**2, axis=0) / count), 1e-3).astype(np.float32)
+
+
+def event_weights(change_k: np.ndarray, half_at_sigmas: float | None) -> np.ndarray:
+    """Less for an origin after which the whole pack moved far more than is usual.
+
+    Such events are few. At full weight a model learns to recognise the trip on which one happened,
+    and forecasts it again on a trip that merely looks the same.
+    """
+    if half_at_sigmas is None:
+        return np.ones(len(change_k))
+    known = ~np.isnan(change_k)
+    pack_k = np.nansum(change_k, axis=1) / np.maximum(known.sum(axis=1), 1)
+    horizons = np.maximum(known.any(axis=1).sum(axis=1), 1)
+    sigmas_squared = ((pack_k / target_scale(change_k)) ** 2).sum(axis=1) / horizons
+    return 1 / (1 + sigmas_squared / half_at_sigmas**2)

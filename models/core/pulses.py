@@ -28,9 +28,7 @@ def step_resistance_ohm(runs: Sequence[Run]) -> float:
     return max(-products[0] / products[1], 1e-6) if products[1] else 0.0
 
 
-def resistance_curve(
-    rms_a: np.ndarray, loss_w: np.ndarray, core_c: np.ndarray
-) -> dict[str, float]:
+def resistance_curve(rms_a: np.ndarray, loss_w: np.ndarray, core_c: np.ndarray) -> dict[str, float]:
     """R = `cold_ohm` exp(-`fall_per_k` (core - `cold_c`)), robustly; empty without a load."""
     loaded = ~np.isnan(core_c) & (rms_a > REST_SHARE * rms_a.max())
     rms_a, core_c, drop_v = rms_a[loaded], core_c[loaded], loss_w[loaded] / rms_a[loaded]

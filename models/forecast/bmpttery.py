@@ -2,54 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-import numpy as np
 import torch
 from torch import Tensor, nn
 
 from models import settings
 from models.encoder import INPUTS
-from models.neural.base import NeuralModel
 from models.neural.mamba import Mamba
-from models.neural.tracing import PackModule
-from models.windows import Windows
-
-PREDICT_ORIGINS = 128
-# A small pack costs about as much as one of this many probes, so it counts as one.
-LEAST_PACK = 16
+from models.neural.packwise import PackwiseModel
 
 
-class Bmpttery(NeuralModel[settings.Bmpttery]):
-    """A sample is a whole pack at one origin, and `batch_size` counts those."""
-
+class Bmpttery(PackwiseModel[settings.Bmpttery]):
     def build_network(self) -> nn.Module:
         widths = [self.encoder.width(name) for name in INPUTS]
         return _Network(widths, self.encoder.steps, len(self.scale_k), self.settings)
-
-    def samples(
-        self, windows: Windows, change_k: np.ndarray
-    ) -> tuple[list[np.ndarray], np.ndarray]:
-        origins = np.flatnonzero(~np.isnan(change_k).all(axis=(1, 2)))
-        most = max(
-            2, int(self.settings.max_rows / max(windows.present.sum(axis=1).mean(), LEAST_PACK))
-        )
-        if len(origins) > most:
-            chosen = np.random.default_rng(self.settings.seed).choice(origins, most, replace=False)
-            origins = np.sort(chosen)
-        return self._encoded(windows.take(origins)), change_k[origins]
-
-    def batches(self, windows: Windows) -> Iterator[tuple[slice, list[np.ndarray]]]:
-        for begin in range(0, len(windows), PREDICT_ORIGINS):
-            origins = slice(begin, begin + PREDICT_ORIGINS)
-            yield origins, self._encoded(windows.take(origins))
-
-    def _encoded(self, windows: Windows) -> list[np.ndarray]:
-        encoded = [self.encoder.encode(name, getattr(windows, name)) for name in INPUTS]
-        return [*encoded, windows.present.astype(np.float32)]
-
-    def as_module(self) -> nn.Module:
-        return PackModule(self.encoder, self.network, self.scale_k)
 
 
 class _Network(nn.Module):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import torch
@@ -15,12 +15,22 @@ from models.encoder import Encoder
 from models.neural.training import masked_loss, network_arrays, one_thread, restored, train
 from models.protocol import Curves, Weights
 from models.weights import nest, pack, part_of, unpack
-from models.windows import Windows, target_scale
+from models.windows import Windows, event_weights, target_scale
 
 Settings = TypeVar("Settings", bound=settings.Network)
 
 
+class Samples(NamedTuple):
+    """In time order. `origins` has each target's origin, without the axis of horizons."""
+
+    inputs: list[np.ndarray]
+    change_k: np.ndarray
+    origins: np.ndarray
+
+
 class NeuralModel(ABC, Generic[Settings]):
+    reads_label = False
+
     def __init__(self, chosen: Settings) -> None:
         self.settings = chosen
 
@@ -32,23 +42,24 @@ class NeuralModel(ABC, Generic[Settings]):
     def build_network(self) -> nn.Module: ...
 
     @abstractmethod
-    def samples(
-        self, windows: Windows, change_k: np.ndarray
-    ) -> tuple[list[np.ndarray], np.ndarray]:
-        """The network's inputs and targets for training, in time order."""
+    def samples(self, windows: Windows, change_k: np.ndarray) -> Samples:
+        """The network's inputs and targets for training."""
 
     @abstractmethod
     def batches(self, windows: Windows) -> Iterator[tuple[Any, list[np.ndarray]]]:
         """The network's inputs for predicting, each with the index of its answers."""
 
     def fit(self, windows: Windows, change_k: np.ndarray) -> Curves:
-        self.encoder = Encoder.fitted(windows, self.settings, self.reads_history)
+        chosen = self.settings
+        self.encoder = Encoder.fitted(windows, chosen, self.reads_history, self.reads_label)
         self.scale_k = target_scale(change_k)
-        inputs, target = self.samples(windows, change_k)
-        target = (target / self.scale_k).astype(np.float32)
-        huber_k = self.settings.huber_k
-        loss = masked_loss(huber_k / self.scale_k if huber_k else None)
-        self.network, curves = train(self.build_network, inputs, target, loss, self.settings)
+        inputs, target_k, origins = self.samples(windows, change_k)
+        target = (target_k / self.scale_k).astype(np.float32)
+        weights = event_weights(change_k, chosen.event_sigmas)[origins][..., None]
+        weights = weights / np.arange(1, len(self.scale_k) + 1) ** chosen.horizon_decay
+        weights = (weights / weights.mean()).astype(np.float32)
+        loss = masked_loss(chosen.huber_k / self.scale_k if chosen.huber_k else None)
+        self.network, curves = train(self.build_network, inputs, target, loss, chosen, weights)
         return curves
 
     def predict(self, windows: Windows) -> np.ndarray:

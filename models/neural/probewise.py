@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from models.neural.base import NeuralModel, Settings
+from models.neural.base import NeuralModel, Samples, Settings
 from models.neural.tracing import ProbeModule
 from models.windows import Windows, labelled_cells
 
@@ -36,11 +36,9 @@ class ProbewiseModel(NeuralModel[Settings]):
         features = width("probe_features") + width("pack_features")
         return self.build(Shape(self.encoder.steps, channels, features, len(self.scale_k)))
 
-    def samples(
-        self, windows: Windows, change_k: np.ndarray
-    ) -> tuple[list[np.ndarray], np.ndarray]:
+    def samples(self, windows: Windows, change_k: np.ndarray) -> Samples:
         cells = labelled_cells(change_k, self.settings.max_rows, self.settings.seed)
-        return self._encoded(windows, *cells), change_k[cells]
+        return Samples(self._encoded(windows, *cells), change_k[cells], cells[0])
 
     def batches(self, windows: Windows) -> Iterator[tuple[Any, list[np.ndarray]]]:
         origins = max(1, PREDICT_CELLS // windows.present.shape[1])

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 from models.protocol import Curves
 from models.settings import Training
 
-Loss = Callable[[Tensor, Tensor], Tensor]
+Loss = Callable[[Tensor, Tensor, Tensor], Tensor]
 VALIDATION_BLOCKS = 5
 VALIDATION_BATCH = 1024
 
@@ -34,11 +34,12 @@ def masked_loss(linear_from: np.ndarray | None) -> Loss:
     """Mean squared error over the targets that are not NaN; Huber's loss if given its bends."""
     bend = None if linear_from is None else torch.tensor(linear_from, dtype=torch.float32)
 
-    def loss(predicted: Tensor, target: Tensor) -> Tensor:
+    def loss(predicted: Tensor, target: Tensor, weights: Tensor) -> Tensor:
         known = ~target.isnan()
         error = (predicted - target.nan_to_num()) * known
         inner = error if bend is None else error.clamp(-bend.to(error), bend.to(error))
-        return (inner * (2 * error - inner)).mean() / known.float().mean().clamp(min=1e-6)
+        losses = inner * (2 * error - inner) * weights
+        return losses.mean() / known.float().mean().clamp(min=1e-6)
 
     return loss
 
@@ -49,10 +50,13 @@ def train(
     target: np.ndarray,
     loss: Loss,
     chosen: Training,
+    weights: np.ndarray | None = None,
 ) -> tuple[nn.Module, Curves]:
     """Samples come in time order, so that validation takes whole blocks of neighbours."""
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
-    arrays = [torch.as_tensor(array, device=device) for array in (*inputs, target)]
+    if weights is None:
+        weights = np.ones((len(target), *[1] * (target.ndim - 1)), np.float32)
+    arrays = [torch.as_tensor(array, device=device) for array in (*inputs, target, weights)]
     position = torch.arange(len(target)) * VALIDATION_BLOCKS / len(target)
     held_out = position % 1 >= 1 - chosen.validation_share
     learning, validation = torch.where(~held_out)[0], torch.where(held_out)[0]
@@ -68,8 +72,8 @@ def train(
         )
 
         def loss_on(rows: Tensor) -> Tensor:
-            *batch, wanted = (array[rows] for array in arrays)
-            return loss(network(*batch), wanted)
+            *batch, wanted, weighted = (array[rows] for array in arrays)
+            return loss(network(*batch), wanted, weighted)
 
         best, best_epoch, best_state = math.inf, 0, copy.deepcopy(network.state_dict())
         for epoch in range(chosen.epochs):

@@ -51,7 +51,7 @@ models:
     {summaries: false, without: [driver], max_rows: 2500, epochs: 8, batch_size: 128,
      validation_share: 0.222, layers: [24], learning_rate: 0.01}
   cnn: *network
-  mlp: {<<: *network, history: true, members: 1}
+  mlp: {<<: *network, members: 1, huber_k: 1.5, horizon_decay: 0}
   bilstm: &bilstm {<<: *network, model: bilstm}
   linear: {summaries: false, history: true, without: [driver]}
   no_accumulated: {<<: *bilstm, without: [driver, accumulated]}

@@ -53,7 +53,7 @@ models:
   gradient_boosting: *trees
   xgboost: &boosted {<<: *trees, depth: 4, trees: 50}
   lightgbm: *boosted
-  catboost: *boosted
+  catboost: &catboost {<<: *boosted, learning_rate: 0.09, l2: 30}
   lstm: &network
     {summaries: false, max_rows: 1500, layers: [16], epochs: 8, batch_size: 128, learning_rate: 0.02}
   bilstm: *network
@@ -66,7 +66,7 @@ models:
   plain_svr: {<<: *svr, model: svr, without: [parts, heat]}
   plain_xgboost: {<<: *boosted, model: xgboost, without: [parts, heat]}
   plain_lightgbm: {<<: *boosted, model: lightgbm, without: [parts, heat]}
-  plain_catboost: {<<: *boosted, model: catboost, without: [parts, heat]}
+  plain_catboost: {<<: *catboost, model: catboost, without: [parts, heat]}
 
 # The product's defaults.
 formats: {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,8 @@ from .features import PERIODS_S, TRIP_TOTALS, add_features
 from .frames import Frames
 from .grid import resample
 from .summaries import Past, pack_summaries, probe_summaries
+from .surges import edge_summaries, surge_summaries
+from .twins import twin_summaries
 
 # The settings of each stage by its name, and `timezone`. A model is stored with its recipe.
 Recipe = Mapping[str, Any]
@@ -35,6 +38,7 @@ SIGNAL_CHANNELS = (
 )
 # Rounding drops the noise of running sums, which would differ with where a stream was begun.
 PRECISION = 2.0**14
+LABELS = 2048
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def build_inputs(grid: Frames, rows: np.ndarray, recipe: Recipe, history: bool =
     def wanted(names: Sequence[str] | Mapping[str, Any]) -> list[str]:
         return [name for name in names if name.partition(".")[0] in window["inputs"]]
 
-    by_probe, by_pack = probe_summaries(past), pack_summaries(past)
+    by_probe, by_pack = _summaries(past, window["inputs"])
     steps = max(1, round(window["lookback_s"] / step_s)) if history else 1
     back = np.maximum(rows[:, None] - np.arange(steps - 1, -1, -1), past.first[:, None])
 
@@ -110,6 +114,26 @@ def build_inputs(grid: Frames, rows: np.ndarray, recipe: Recipe, history: bool =
         for name, values in situation.items()
     }
     return Inputs(arrays, names, slots, slotted(last_c), situation)
+
+
+def _summaries(past: Past, groups: Sequence[str]) -> tuple[dict[str, np.ndarray], ...]:
+    """By probe and by pack. The costly groups are left out unless they are wanted."""
+    by_probe, by_pack = probe_summaries(past), pack_summaries(past)
+    if "twins" in groups:
+        by_probe |= twin_summaries(past)
+    if "surges" in groups:
+        by_probe |= edge_summaries(past)
+        by_pack |= surge_summaries(past)
+    if "place" in groups:
+        by_probe["place.label"] = _labels(past.grid.probes, by_pack["pack.probes"])
+    return by_probe, by_pack
+
+
+def _labels(probes: Sequence[str], live: np.ndarray) -> np.ndarray:
+    """A number for each probe's name and pack size: packs of one size are mostly of one design."""
+    sizes, which = np.unique(live.astype(int), return_inverse=True)
+    digests = [zlib.crc32(f"{size}:{probe}".encode()) for size in sizes for probe in probes]
+    return np.reshape(digests, (len(sizes), len(probes)))[which] % LABELS
 
 
 def _stack(columns: Sequence[np.ndarray]) -> np.ndarray:

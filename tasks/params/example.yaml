@@ -6,8 +6,9 @@ simulated:  # needs no download; small training budgets keep the first run quick
     models:
       linear: {max_rows: 40000}
       catboost: {max_rows: 12000, trees: 100}
-      mlp: {max_rows: 40000, epochs: 4}
+      mlp: {max_rows: 40000, epochs: 3, members: 2}
       bmpttery: {max_rows: 40000, epochs: 2}
+      attention: {max_rows: 60000, epochs: 4}
 simulated-cell:
   simulate: {kind: cell}
   params:

@@ -75,7 +75,10 @@ class Window(Strict):
     lookback_s: PositiveInt = 120
     memory_s: PositiveInt = 3600
     stride_s: PositiveInt = 30
-    inputs: list[Group] = ["level", "history", "steps", "pack", "peers", "load", "voltage"]
+    inputs: list[Group] = [
+        *("level", "history", "steps", "pack", "peers", "twins", "place"),
+        *("load", "surges", "voltage"),
+    ]
     folds: int = Field(10, ge=3, le=30)
     holdout_share: float = Field(0.2, gt=0, le=0.5)
     unlearnt_alarm_level: Level | None = 2
@@ -97,7 +100,7 @@ class Window(Strict):
 
 
 class Train(Strict):
-    models: list[str] = ["persistence", "linear", "catboost", "mlp", "bmpttery"]
+    models: list[str] = ["persistence", "linear", "catboost", "mlp", "bmpttery", "attention"]
     blend: bool = True
     max_rows: int = Field(800_000, ge=100)
     seed: int = Field(0, ge=0)

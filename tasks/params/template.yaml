@@ -43,21 +43,21 @@ window:
   lookback_s: 120           # the sequence that networks read
   memory_s: 3600            # how far back the summary features reach
   # Also: parts, heat, accumulated, calendar, pedals, wear, trip, driver.
-  inputs: [level, history, steps, pack, peers, load, voltage]
+  inputs: [level, history, steps, pack, peers, twins, place, load, surges, voltage]
   folds: 10
   holdout_share: 0.2        # the latest part of each vehicle: reported, never used to choose
 
 train:
   # Also: lstm, bilstm, gru, bigru, cnn, cnn_lstm, transformer, random_forest, gradient_boosting,
   # adaboost, decision_tree, svr, xgboost, lightgbm, lstm_xgboost, and names from `models` below.
-  models: [persistence, linear, catboost, mlp, bmpttery]
+  models: [persistence, linear, catboost, mlp, bmpttery, attention]
   blend: true               # let a weighted sum of them compete as well
   max_rows: 800000          # origins times probes; bounds time and memory
 
 # Settings by model. With `model: <kind or preset>`, a new name is a variant.
 models:
   catboost:
-    trees: 250
+    trees: 300
     depth: 6
   bmpttery:
     epochs: 3

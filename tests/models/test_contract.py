@@ -148,3 +148,16 @@ def test_a_pack_that_never_moves(name):
     model = make(spec_of(name))
     model.fit(sample().windows, np.zeros_like(sample().change_k))
     assert np.abs(model.predict(sample().windows)).max() < 0.01
+
+
+def test_only_attention_reads_labels_and_an_unknown_one_is_harmless():
+    windows, change_k = sample().windows, sample().change_k
+    features = windows.probe_features.copy()
+    features[..., windows.names["probe_features"].index("place.label")] = 7
+    renamed = replace(windows, probe_features=features)
+    linear, attention = bundle_of("linear")[1], bundle_of("attention")[1]
+    assert_array_equal(linear.predict(renamed), linear.predict(windows))
+    known, unknown = (
+        np.nanmean((attention.predict(one) - change_k) ** 2) for one in (windows, renamed)
+    )
+    assert known < unknown < 0.8 * np.nanmean(change_k**2)

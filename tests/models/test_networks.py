@@ -11,6 +11,7 @@ from models.neural.scan import plain_scan, selective_scan
 from models.neural.training import masked_loss, train
 from models.settings import Training
 from models.trees import flatten_trees, tree_values
+from models.windows import event_weights
 from tasks.params.specs import model_spec
 
 
@@ -29,7 +30,9 @@ def test_begs_autoencoder_has_the_papers_size():
     assert parameters(TransformerAutoencoder(LatentForest())) == 15_475
 
 
-@pytest.mark.parametrize(("batch", "tokens", "width", "states"), [(3, 40, 32, 16), (1, 1, 5, 3)])
+@pytest.mark.parametrize(
+    ("batch", "tokens", "width", "states"), [(3, 40, 32, 16), (1, 1, 5, 3), (2, 7, 40, 5)]
+)
 def test_fused_scan_against_the_plain_loop(batch, tokens, width, states):
     torch.manual_seed(0)
     u, seed = torch.randn(2, batch, tokens, width)
@@ -48,6 +51,12 @@ def test_fused_scan_against_the_plain_loop(batch, tokens, width, states):
         output = scan(*own)
         results.append([output, *torch.autograd.grad(output, own, seed.to(kind))])
     torch.testing.assert_close(*results, rtol=1e-3, atol=1e-3, check_dtype=False)
+
+
+def test_the_fused_scan_refuses_shapes_that_disagree():
+    u, b = torch.ones(1, 2, 16), torch.ones(1, 3, 4)
+    with pytest.raises(ValueError, match="shapes"):
+        selective_scan(u, u, -torch.ones(16, 4), b, b, torch.ones(16))
 
 
 def test_plain_scan_by_hand():
@@ -72,8 +81,15 @@ def test_training_stops_early_and_keeps_its_best_epoch():
 
 
 def test_huber_loss_by_hand():
-    loss = masked_loss(np.array([2.0]))(torch.zeros(3, 1), torch.tensor([[1.0], [5.0], [np.nan]]))
-    assert loss.item() == pytest.approx((1 + 16) / 2)
+    target, weights = torch.tensor([[[1.0], [5.0], [np.nan]], [[3.0], [0.5], [1.0]]])
+    loss = masked_loss(np.array([2.0]))(torch.zeros(3, 1), target, weights)
+    assert loss.item() == pytest.approx((3 * 1 + 0.5 * 16) / 2)
+
+
+def test_a_move_of_the_whole_pack_weighs_less_but_flicker_does_not():
+    # Squares sum to 12 over 12 readings, so the usual change is 1 K.
+    change_k = np.array([[2, 2, np.nan], [1, -1, 0], [1, -1, 0], [0, 0, 0], [0, np.nan, np.nan]])
+    assert event_weights(change_k[..., None], 2.0) == pytest.approx([0.5, 1, 1, 1, 1])
 
 
 def test_stored_trees_answer_as_scikit_learn_does():

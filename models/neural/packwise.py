@@ -1,0 +1,54 @@
+"""Networks that see a whole pack at one origin. Their `batch_size` counts packs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from torch import nn
+
+from models.encoder import INPUTS
+from models.neural.base import NeuralModel, Samples, Settings
+from models.neural.tracing import PackModule
+from models.windows import Windows
+
+PREDICT_ORIGINS = 128
+# A small pack costs about as much as one of this many probes, so it counts as one.
+LEAST_PACK = 16
+
+
+class PackwiseModel(NeuralModel[Settings]):
+    """The network takes the encoded arrays of `Windows` in order."""
+
+    def samples(self, windows: Windows, change_k: np.ndarray) -> Samples:
+        origins = np.flatnonzero(~np.isnan(change_k).all(axis=(1, 2)))
+        most = max(
+            2, int(self.settings.max_rows / max(windows.present.sum(axis=1).mean(), LEAST_PACK))
+        )
+        if len(origins) > most:
+            chosen = np.random.default_rng(self.settings.seed).choice(origins, most, replace=False)
+            origins = np.sort(chosen)
+        # A piece at a time, since encoding holds several copies of what it is given.
+        inputs = [
+            np.empty((len(origins), *one.shape[1:]), np.float32)
+            for one in self._encoded(windows.take(origins[:1]))
+        ]
+        for begin in range(0, len(origins), PREDICT_ORIGINS):
+            some = slice(begin, begin + PREDICT_ORIGINS)
+            for whole, piece in zip(
+                inputs, self._encoded(windows.take(origins[some])), strict=True
+            ):
+                whole[some] = piece
+        return Samples(inputs, change_k[origins], origins[:, None])
+
+    def batches(self, windows: Windows) -> Iterator[tuple[slice, list[np.ndarray]]]:
+        for begin in range(0, len(windows), PREDICT_ORIGINS):
+            origins = slice(begin, begin + PREDICT_ORIGINS)
+            yield origins, self._encoded(windows.take(origins))
+
+    def _encoded(self, windows: Windows) -> list[np.ndarray]:
+        encoded = [self.encoder.encode(name, getattr(windows, name)) for name in INPUTS]
+        return [*encoded, windows.present.astype(np.float32)]
+
+    def as_module(self) -> nn.Module:
+        return PackModule(self.encoder, self.network, self.scale_k)
