@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -30,6 +31,11 @@ class Champions:
 
     by_probe: Mapping[str, Bundle]
     fallback: Bundle
+
+    @classmethod
+    def with_commonest(cls, by_probe: Mapping[str, Bundle]) -> Champions:
+        counts = Counter(by_probe.values())
+        return cls(by_probe, min(counts, key=lambda bundle: (-counts[bundle], bundle.name)))
 
     def of(self, probe: str) -> Bundle:
         return self.by_probe.get(probe, self.fallback)

@@ -12,7 +12,7 @@ from models.neural.base import NeuralModel, Samples, Settings
 from models.neural.tracing import PackModule
 from models.windows import Windows
 
-PREDICT_ORIGINS = 128
+CELLS_AT_ONCE = 4096
 # A small pack costs about as much as one of this many probes, so it counts as one.
 LEAST_PACK = 16
 
@@ -33,8 +33,7 @@ class PackwiseModel(NeuralModel[Settings]):
             np.empty((len(origins), *one.shape[1:]), np.float32)
             for one in self._encoded(windows.take(origins[:1]))
         ]
-        for begin in range(0, len(origins), PREDICT_ORIGINS):
-            some = slice(begin, begin + PREDICT_ORIGINS)
+        for some in _pieces(len(origins), windows):
             for whole, piece in zip(
                 inputs, self._encoded(windows.take(origins[some])), strict=True
             ):
@@ -42,8 +41,7 @@ class PackwiseModel(NeuralModel[Settings]):
         return Samples(inputs, change_k[origins], origins[:, None])
 
     def batches(self, windows: Windows) -> Iterator[tuple[slice, list[np.ndarray]]]:
-        for begin in range(0, len(windows), PREDICT_ORIGINS):
-            origins = slice(begin, begin + PREDICT_ORIGINS)
+        for origins in _pieces(len(windows), windows):
             yield origins, self._encoded(windows.take(origins))
 
     def _encoded(self, windows: Windows) -> list[np.ndarray]:
@@ -52,3 +50,8 @@ class PackwiseModel(NeuralModel[Settings]):
 
     def as_module(self) -> nn.Module:
         return PackModule(self.encoder, self.network, self.scale_k)
+
+
+def _pieces(origins: int, windows: Windows) -> list[slice]:
+    size = max(1, CELLS_AT_ONCE // windows.present.shape[1])
+    return [slice(begin, begin + size) for begin in range(0, origins, size)]

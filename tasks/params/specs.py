@@ -14,6 +14,8 @@ from tasks.schema import checked
 
 Spec = dict[str, Any]
 Declared = Mapping[str, Mapping[str, Any] | None]
+# Kinds added since the first release. Params may already use these names for variants.
+LATER_KINDS = ("attention",)
 
 
 def model_spec(name: str, declared: Declared, where: str, core: bool | None = None) -> Spec:
@@ -30,7 +32,7 @@ def model_spec(name: str, declared: Declared, where: str, core: bool | None = No
         raise InputError(f"{where}: unknown model '{kind}'. {nearest(kind, known)}{hint}")
     if (
         not name.replace("_", "").isalnum()
-        or (name in everything and name != kind)
+        or (name in everything and name not in (kind, *LATER_KINDS))
         or name == BLEND
     ):
         raise InputError(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import shutil
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -30,8 +29,7 @@ class Lineup:
 
     def champions(self) -> Champions | None:
         by_probe = {probe: _load(folder) for probe, folder in self.folders.items()}
-        commonest = Counter(by_probe.values()).most_common(1)
-        return Champions(by_probe, commonest[0][0]) if commonest else None
+        return Champions.with_commonest(by_probe) if by_probe else None
 
     def core(self) -> Bundle | None:
         return _load(self.core_folder) if self.core_folder else None

@@ -57,4 +57,4 @@ def _champions(job: Job) -> Champions | None:
     rows = pl.read_parquet(source / "champions.parquet", glob=False)
     rows = rows.filter(pl.col("inputs").is_null()) if "inputs" in rows else rows
     by_probe = {probe: bundles[name] for probe, name in rows.select("probe", "model").iter_rows()}
-    return Champions(by_probe, bundles[rows["model"].mode().sort()[0]])
+    return Champions.with_commonest(by_probe)

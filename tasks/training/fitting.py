@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from models.catalogue import make
 from models.protocol import Curves, Forecaster
-from models.windows import target_scale
+from models.windows import Windows, target_scale
 from tasks.files import atomic_file
 from tasks.kernels.distribution import guarded
 from tasks.params.sections import Search
@@ -24,10 +24,19 @@ LEARNT_TAIL = 0.005
 
 def fit_on(spec: Spec, sample: Sample, origins: np.ndarray) -> tuple[Forecaster, Curves]:
     """Learn from those of the chosen origins that show normal running."""
+    return _fit(spec, *_lessons(sample, origins))
+
+
+def _lessons(sample: Sample, origins: np.ndarray | bool) -> tuple[Windows, np.ndarray]:
+    """A copy, so that a sample loaded just for this is unmapped before the fit."""
     rows = np.flatnonzero(origins & sample.origins["normal"].to_numpy())
+    return sample.windows.take(rows), sample.change_k[rows]
+
+
+def _fit(spec: Spec, windows: Windows, change_k: np.ndarray) -> tuple[Forecaster, Curves]:
     model = make(spec)
     with threadpool_limits(1):
-        return model, model.fit(sample.windows.take(rows), sample.change_k[rows])
+        return model, model.fit(windows, change_k)
 
 
 def learnt_range_c(sample: Sample, origins: np.ndarray) -> tuple[float, float]:
@@ -57,7 +66,7 @@ def fit_fold(
 
         spec, trials = best_settings(spec, sample, fold, *search)
     taught = teaching(sample.origins["teaches"].to_numpy(), fold)
-    model, curves = fit_on(spec, sample, taught)
+    model, curves = _fit(spec, *_lessons(Sample.load(folder), taught))
     rows = np.flatnonzero(sample.origins["fold"].to_numpy() == fold)
     change_k = guarded_forecast(model, sample, rows, learnt_range_c(sample, taught))
     with atomic_file(folder / f"{name}.{fold}.npy") as scratch, scratch.open("wb") as file:
@@ -70,5 +79,4 @@ def fit_fold(
 
 def fit_everything(folder: Path, spec: Spec) -> dict[str, bytes]:
     """The weights of a model that has learnt from all origins."""
-    sample = Sample.load(folder)
-    return dict(fit_on(spec, sample, np.ones(sample.origins.height, dtype=bool))[0].weights())
+    return dict(_fit(spec, *_lessons(Sample.load(folder), True))[0].weights())

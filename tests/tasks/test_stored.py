@@ -11,6 +11,7 @@ from polars.testing import assert_frame_equal
 from packtherm import InputError
 from packtherm.mlflow_model import _load_pyfunc
 from tasks.params.loading import load_params
+from tasks.params.specs import model_spec
 from tasks.tables import CORE, FORECAST
 
 STORED = sorted((Path(__file__).parents[1] / "stored").iterdir())
@@ -29,6 +30,10 @@ def test_stored_models_answer_as_they_did(folder):
 @pytest.mark.parametrize("path", sorted(STORED[0].parent.glob("*/params.yaml")))
 def test_stored_params_open(path):
     assert load_params(path).fleets
+
+
+def test_a_variant_keeps_a_name_that_a_later_kind_took():
+    assert model_spec("attention", {"attention": {"model": "gru"}}, "")["model"] == "gru"
 
 
 def test_a_newer_format_is_refused(tmp_path):
