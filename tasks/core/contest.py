@@ -19,8 +19,9 @@ from tasks.workspace import Job
 # Folds of one run share its load and its sensors' offsets, so a new run errs more than they do.
 # The interval therefore takes nearly the largest error on the folds, not their 90 % point.
 ERROR_QUANTILE = 0.99
-# Without the surface nothing corrects an error in heat or cooling, which grows with the rise.
-OPEN_LOOP_SHARE = 0.1
+# It adds a share of the estimated rise over the nearest sensor, as a new run's heat paths differ a
+# little. Without the surface nothing corrects an error in heat or cooling, so that share is larger.
+RISE_SHARES = {"with_surface": 0.03, "without_surface": 0.1}
 # Without a measured core, how far the description's core-to-surface rise is taken to be off.
 UNVALIDATED_SHARE = 0.5
 
@@ -43,9 +44,7 @@ def decide_core(job: Job, folder: Path, data_hash: str) -> pl.DataFrame:
         name = rows["model"][0] if rows.height else next(iter(estimates_c))
         errors_k = np.abs(estimates_c[name][at] - grid["target_c"].to_numpy())[in_folds]
         margin_k = float(np.nanquantile(errors_k, ERROR_QUANTILE)) if rows.height else 1.0
-        share = (
-            OPEN_LOOP_SHARE * (not WAYS[way]) if plan["labels"] == "measured" else UNVALIDATED_SHARE
-        )
+        share = RISE_SHARES[way] if plan["labels"] == "measured" else UNVALIDATED_SHARE
         ways[way] = {
             "model": name,
             "spec": plan["specs"][name],
