@@ -11,6 +11,7 @@ from models.strict import Strict
 Group = Literal[
     "level",
     "history",
+    "readings",
     "steps",
     "pack",
     "peers",

@@ -21,7 +21,18 @@ from tasks.training.sample import vehicle_sample
 START = datetime(2021, 5, 5, 1, 10, tzinfo=UTC)
 ALL_INPUTS = [
     *("level", "history", "steps", "pack", "peers", "load", "voltage", "parts", "heat"),
-    *("accumulated", "calendar", "pedals", "wear", "trip", "driver", "twins", "place", "surges"),
+    *(
+        "accumulated",
+        "calendar",
+        "pedals",
+        "wear",
+        "trip",
+        "driver",
+        "readings",
+        "twins",
+        "place",
+        "surges",
+    ),
 ]
 DEFAULT_ALARMS = Alarms()
 

@@ -16,7 +16,8 @@ def resample(frames: Frames, settings: Mapping[str, Any], offset_us: int = 0) ->
     """Rows at each multiple of `step_s` (plus the offset) inside each stretch.
 
     Layer `last` is the latest reading, up to `gap_s` old; `reported` is that reading only while it
-    is at most `max_age_s` old, and is what errors are measured against.
+    is at most `max_age_s` old, and is what errors are measured against. Signal `frames`
+    counts the rows that came in each step, and `age_s` is the age of the latest.
     """
     if settings.get("frame_s"):
         frames = frames.take(changes(frames.time_us // (settings["frame_s"] * MICROSECONDS)))
@@ -53,10 +54,13 @@ def resample(frames: Frames, settings: Mapping[str, Any], offset_us: int = 0) ->
             signals["power_kw"] = step_mean(current_a * frames.signals["voltage_v"]) / 1000
     signals["stretch"] = np.cumsum(opens)[source].astype(float)
     signals["trip"] = np.cumsum(opens_trip(frames, gap_s))[source].astype(float)
+    begin = np.maximum(np.concatenate([[0], source[:-1] + 1]), first)
+    signals["frames"] = (source + 1.0 - begin).clip(0)
+    signals["age_s"] = (grid_us - time_us[source]) / MICROSECONDS
     temp = held(frames.layers["temp"], gap_s)
     layers = {
         "temp": temp,
-        "average": _step_average(frames.layers["temp"], temp, source, first),
+        "average": _step_average(frames.layers["temp"], temp, begin, source),
         "last": held(frames.layers["reported"], gap_s),
         "reported": held(frames.layers["reported"], settings["max_age_s"]),
     }
@@ -64,10 +68,9 @@ def resample(frames: Frames, settings: Mapping[str, Any], offset_us: int = 0) ->
 
 
 def _step_average(
-    values: np.ndarray, held: np.ndarray, source: np.ndarray, first: np.ndarray
+    values: np.ndarray, held: np.ndarray, begin: np.ndarray, source: np.ndarray
 ) -> np.ndarray:
     """The mean of each step's readings. A probe that flickers shows its fraction of a degree so."""
-    begin = np.maximum(np.concatenate([[0], source[:-1] + 1]), first)
     if not (source > begin).any():
         return held
     mean = RunningSum(values).mean(np.minimum(begin, source), source)

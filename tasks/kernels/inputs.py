@@ -14,6 +14,7 @@ from .decomposition import decompose
 from .features import PERIODS_S, TRIP_TOTALS, add_features
 from .frames import Frames
 from .grid import resample
+from .readings import reading_summaries
 from .summaries import Past, pack_summaries, probe_summaries
 from .surges import edge_summaries, surge_summaries
 from .twins import twin_summaries
@@ -119,6 +120,8 @@ def build_inputs(grid: Frames, rows: np.ndarray, recipe: Recipe, history: bool =
 def _summaries(past: Past, groups: Sequence[str]) -> tuple[dict[str, np.ndarray], ...]:
     """By probe and by pack. The costly groups are left out unless they are wanted."""
     by_probe, by_pack = probe_summaries(past), pack_summaries(past)
+    if "readings" in groups:
+        by_probe |= reading_summaries(past)
     if "twins" in groups:
         by_probe |= twin_summaries(past)
     if "surges" in groups:

@@ -76,7 +76,7 @@ class Window(Strict):
     memory_s: PositiveInt = 3600
     stride_s: PositiveInt = 30
     inputs: list[Group] = [
-        *("level", "history", "steps", "pack", "peers", "twins", "place"),
+        *("level", "history", "readings", "steps", "pack", "peers", "twins", "place"),
         *("load", "surges", "voltage"),
     ]
     folds: int = Field(10, ge=3, le=30)

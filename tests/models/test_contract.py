@@ -150,14 +150,17 @@ def test_a_pack_that_never_moves(name):
     assert np.abs(model.predict(sample().windows)).max() < 0.01
 
 
-def test_only_attention_reads_labels_and_an_unknown_one_is_harmless():
-    windows, change_k = sample().windows, sample().change_k
-    features = windows.probe_features.copy()
-    features[..., windows.names["probe_features"].index("place.label")] = 7
-    renamed = replace(windows, probe_features=features)
-    linear, attention = bundle_of("linear")[1], bundle_of("attention")[1]
-    assert_array_equal(linear.predict(renamed), linear.predict(windows))
-    known, unknown = (
-        np.nanmean((attention.predict(one) - change_k) ** 2) for one in (windows, renamed)
-    )
-    assert known < unknown < 0.8 * np.nanmean(change_k**2)
+def test_attention_alone_learns_a_probes_habit_and_drops_it_for_an_unknown_label():
+    windows = sample().windows
+    at = windows.names["probe_features"].index("place.label")
+    labels = windows.probe_features[..., at]
+    blank = np.zeros_like(windows.probe_features)
+    blank[..., at] = labels
+    named = replace(windows, probe_features=blank, probe_history=windows.probe_history * 0)
+    habit_k = np.repeat(np.where(labels == labels[0, 0], 1.0, -1 / 3)[..., None], 2, axis=-1)
+    attention, linear = make(spec_of("attention")), make(spec_of("linear"))
+    for model in (attention, linear):
+        model.fit(named, habit_k.astype(np.float32))
+    assert np.abs(attention.predict(named) - habit_k).mean() < 0.1
+    assert np.abs(linear.predict(named)).mean() < 0.1
+    assert np.abs(attention.predict(replace(named, probe_features=blank * 0))).mean() < 0.2

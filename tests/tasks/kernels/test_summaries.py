@@ -21,6 +21,13 @@ def last_features(table):
     }
 
 
+def test_each_reading_counts_once_however_long_it_was_held():
+    found = last_features(telemetry(seconds=[0, 10, 100, 103, 106, 120], a=[9, 26, 23, 20, 22, 20]))
+    assert found["readings.mean_3_k"] == pytest.approx((20 + 22 + 20) / 3 - 20, abs=1e-3)
+    assert found["readings.mean_5_k"] == pytest.approx((26 + 23 + 20 + 22 + 20) / 5 - 20, abs=1e-3)
+    assert last_features(telemetry(seconds=[0, 4, 13], a=[20] * 3))["readings.age_s"] == 6
+
+
 def test_a_twin_that_has_stepped_shows_where_the_probe_stands():
     path = np.repeat([20.0, 21, 22, 23], 45)
     twin = path + 1
