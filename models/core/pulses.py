@@ -11,6 +11,8 @@ from models.core.protocol import Run
 
 REST_SHARE = 0.01
 REST_S = 60
+# A row's voltage may already show a step that its mean current shows only in the next row.
+STEP_ROWS = 3
 # A row whose loss is further than this share from the curve counts as an outlier.
 LOSS_SCATTER = 0.1
 STEEPEST_FALL_PER_K = 0.08
@@ -19,11 +21,10 @@ COLD_REACH_K = 15.0
 
 
 def step_resistance_ohm(runs: Sequence[Run]) -> float:
-    """How far the voltage falls for each ampere more, over a few seconds."""
+    """How far the voltage falls for each ampere more, over a few rows."""
     products = np.zeros(2)
     for run in runs:
-        lag = max(1, round(3 / run.step_s))
-        amps, volts = (one[lag:] - one[:-lag] for one in (run.current_a, run.voltage_v))
+        amps, volts = (one[STEP_ROWS:] - one[:-STEP_ROWS] for one in (run.current_a, run.voltage_v))
         products += amps @ volts, amps @ amps
     return max(-products[0] / products[1], 1e-6) if products[1] else 0.0
 

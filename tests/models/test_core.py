@@ -121,6 +121,10 @@ def test_the_fit_finds_the_simulated_cell():
     assert found.surface_to_air_k_per_w == pytest.approx(truth.CAN_TO_AIR_K_PER_W, rel=0.1)
 
 
+def test_step_resistance_survives_a_coarse_grid():
+    assert 0.02 < pulses.step_resistance_ohm([pulse_test(3.0)[0]]) < 0.045
+
+
 def test_without_a_core_the_surface_corrects_the_description():
     (run, core_c), model = pulse_test(3.0), TwoNode(Physical())
     model.fit_surface(CELL.model_copy(update={"area_m2": 0.004}), [run], [run.surface_c])
