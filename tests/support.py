@@ -3,11 +3,13 @@
 import socket
 import subprocess
 from datetime import UTC, date, datetime, timedelta
+from typing import get_args
 
 import numpy as np
 import polars as pl
 from ruamel.yaml import YAML
 
+from models.settings import Group
 from tasks.environment import child_environment, python_module
 from tasks.frames import to_frames
 from tasks.kernels.inputs import prepare
@@ -19,21 +21,7 @@ from tasks.training.origins import find_origins
 from tasks.training.sample import vehicle_sample
 
 START = datetime(2021, 5, 5, 1, 10, tzinfo=UTC)
-ALL_INPUTS = [
-    *("level", "history", "steps", "pack", "peers", "load", "voltage", "parts", "heat"),
-    *(
-        "accumulated",
-        "calendar",
-        "pedals",
-        "wear",
-        "trip",
-        "driver",
-        "readings",
-        "twins",
-        "place",
-        "surges",
-    ),
-]
+ALL_INPUTS = list(get_args(Group))
 DEFAULT_ALARMS = Alarms()
 
 
