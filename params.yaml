@@ -14,7 +14,7 @@ fleets:
         catboost: {max_rows: 12000, trees: 100}
         mlp: {max_rows: 40000, epochs: 3, members: 2}
         bmpttery: {max_rows: 40000, epochs: 2}
-        attention: {max_rows: 60000, epochs: 4}
+        attention: {max_rows: 60000, epochs: 5, batch_size: 32}
   simulated-cell:
     simulate: {kind: cell}
     params:

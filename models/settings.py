@@ -149,12 +149,12 @@ class Bmpttery(Network):
 class Attention(Network):
     max_rows: PositiveInt = 800_000
     steps: PositiveInt | None = 6
-    epochs: PositiveInt = 10
-    batch_size: PositiveInt = 32
-    learning_rate: PositiveFloat = 0.005
+    epochs: PositiveInt = 6
+    batch_size: PositiveInt = 64
+    learning_rate: PositiveFloat = 0.008
     weight_decay: NonNegativeFloat = 0.2
     validation_share: Share = 0.0
-    layers: Widths = [64, 64]
+    layers: Widths = [48, 48]
     event_sigmas: PositiveFloat | None = 2.0
     horizon_decay: NonNegativeFloat = 2.0
     pack_noise: NonNegativeFloat = 1.0
