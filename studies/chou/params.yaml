@@ -33,6 +33,7 @@ clean: {method: zscore, reach_s: 1800}
 resample: {step_s: 60, probes: mean}
 
 window:
+  kept_k: 0
   horizons_s: [60, 120, 180, 240, 300, 360, 420, 480, 540, 600]
   lookback_s: 600
   memory_s: 600

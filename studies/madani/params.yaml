@@ -33,6 +33,7 @@ features: {resistance_ohm: 0.035, entropic_v_per_k: -0.0001}
 decompose: {period_s: 120}
 
 window:
+  kept_k: 0
   horizons_s: [10]
   lookback_s: 500
   memory_s: 500

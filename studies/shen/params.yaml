@@ -17,6 +17,7 @@ fleets:
       clean: {method: none}
 
 window:
+  kept_k: 0
   horizons_s: [60, 120, 300, 600, 900]
   lookback_s: 900
   memory_s: 900

@@ -29,7 +29,11 @@ MOST_CASES = 100_000
 
 
 def calibrate(
-    cases: Cases, forecast_k: np.ndarray, step_c: float, learnt_c: tuple[float, float]
+    cases: Cases,
+    forecast_k: np.ndarray,
+    step_c: float,
+    learnt_c: tuple[float, float],
+    kept_k: float,
 ) -> dict[str, Any]:
     inputs = risk_inputs(forecast_k.astype(float), cases.situation, step_c)
     errors_k = (cases.change_k - forecast_k).astype(float)
@@ -44,7 +48,7 @@ def calibrate(
             trees[charging].append(
                 [_tree(inputs[rows], error_k[rows], tail, seed) for seed in range(TREES)]
             )
-    return {"step_c": step_c, "learnt_c": list(learnt_c), "trees": trees}
+    return {"step_c": step_c, "learnt_c": list(learnt_c), "kept_k": kept_k, "trees": trees}
 
 
 def _tree(inputs: np.ndarray, error_k: np.ndarray, tail: float, seed: int) -> dict[str, Any]:

@@ -54,7 +54,7 @@ class Contest:
         self.champions = {probe: chosen.get(probe, self.ranking[0]) for probe in sample.probes}
         learnt_c = learnt_range_c(sample, np.ones(sample.origins.height, dtype=bool))
         self.calibrations = {
-            name: calibrate(judged, on_folds[name], self.step_c, learnt_c)
+            name: calibrate(judged, on_folds[name], self.step_c, learnt_c, sample.kept_k)
             for name in dict.fromkeys(self.champions.values())
         }
 

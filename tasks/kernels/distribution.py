@@ -16,16 +16,20 @@ TOLERANCE = 1e-4
 REACH_STEPS = 0.33
 
 
-def guarded(change_k: np.ndarray, pack_c: np.ndarray, learnt_c: tuple[float, float]) -> np.ndarray:
-    """Fade toward "no change" for packs colder or hotter than those learnt from.
+def guarded(
+    change_k: np.ndarray, pack_c: np.ndarray, learnt_c: tuple[float, float], kept_k: float
+) -> np.ndarray:
+    """Fade toward "no further change" for packs colder or hotter than those learnt from.
 
+    Up to `kept_k` of the nearest horizon's change stays: it places a probe inside its degree.
     A rise in a hot pack is never faded: that would hide the very thing we look for.
     """
     colder, hotter = (
         np.maximum(d, 0)[:, None] for d in (learnt_c[0] - pack_c, pack_c - learnt_c[1])
     )
-    outside = np.nan_to_num(colder + hotter * (change_k < 0))
-    return change_k * np.exp(-((outside / TRUST_K) ** 2))
+    further_k = change_k - change_k[:, :1].clip(-kept_k, kept_k)
+    outside = np.nan_to_num(colder + hotter * (further_k < 0))
+    return change_k + further_k * np.expm1(-((outside / TRUST_K) ** 2))
 
 
 def risk_inputs(change_k: np.ndarray, situation: Situation, step_c: float) -> np.ndarray:
@@ -60,7 +64,8 @@ def describe(
 ) -> dict[str, np.ndarray]:
     """Forecast columns, each forecasts by horizons, from the model's raw change."""
     raw_k = raw_k.astype(np.float64)
-    change_k = guarded(raw_k, situation["pack_c"], calibration["learnt_c"])
+    kept_k = calibration.get("kept_k", 0.0)  # older stored models keep nothing
+    change_k = guarded(raw_k, situation["pack_c"], calibration["learnt_c"], kept_k)
     step_c = calibration["step_c"]
     inputs = risk_inputs(change_k, situation, step_c)
     lower, upper = np.empty_like(change_k), np.empty_like(change_k)

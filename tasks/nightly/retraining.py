@@ -114,7 +114,8 @@ def _renewed(
     renewed = content | {"spec": rival["spec"], "about": about}
     if rival["name"] == champion.name:
         return renewed | {"calibration": content["calibration"] | {"learnt_c": list(learnt_c)}}
-    calibration = calibrate(cases, forecast_k, content["calibration"]["step_c"], learnt_c)
+    step_c = content["calibration"]["step_c"]
+    calibration = calibrate(cases, forecast_k, step_c, learnt_c, sample.kept_k)
     return renewed | {"calibration": calibration, "reference": reference(cases, forecast_k)}
 
 

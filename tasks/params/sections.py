@@ -82,6 +82,7 @@ class Window(Strict):
     folds: int = Field(10, ge=3, le=30)
     holdout_share: float = Field(0.2, gt=0, le=0.5)
     unlearnt_alarm_level: Level | None = 2
+    kept_k: NonNegativeFloat = 1.0
     core_step_s: PositiveInt = 1
     core_lookback_steps: PositiveInt = 100
     surface_probe: str | None = None

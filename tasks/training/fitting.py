@@ -53,7 +53,8 @@ def guarded_forecast(
     with threadpool_limits(1):
         raw_k = model.predict(sample.windows.take(rows))
     pack_c = sample.cells["pack_c"][rows].ravel()
-    return guarded(raw_k.reshape(-1, raw_k.shape[-1]), pack_c, learnt_c).reshape(raw_k.shape)
+    change_k = guarded(raw_k.reshape(-1, raw_k.shape[-1]), pack_c, learnt_c, sample.kept_k)
+    return change_k.reshape(raw_k.shape)
 
 
 def fit_fold(

@@ -29,6 +29,7 @@ class Sample:
     windows: Windows
     cells: dict[str, np.ndarray]
     probes: list[str]
+    kept_k: float  # of the recipe, for guarding the forecasts made from it
 
     @property
     def change_k(self) -> np.ndarray:
@@ -37,7 +38,7 @@ class Sample:
     def save(self, folder: Path) -> None:
         self.origins.write_parquet(folder / "origins.parquet")
         index = {"names": self.windows.names, "probes": self.probes, "cells": list(self.cells)}
-        write_json(folder / "sample.json", index)
+        write_json(folder / "sample.json", index | {"kept_k": self.kept_k})
         for name, array in ({n: getattr(self.windows, n) for n in ARRAYS} | self.cells).items():
             np.save(folder / f"{name}.npy", array)
 
@@ -51,7 +52,7 @@ class Sample:
         }
         windows = Windows(**{name: arrays.pop(name) for name in ARRAYS}, names=index["names"])
         origins = pl.read_parquet(folder / "origins.parquet", glob=False)
-        return cls(origins, windows, arrays, index["probes"])
+        return cls(origins, windows, arrays, index["probes"], index["kept_k"])
 
 
 def vehicle_sample(vehicle: str, grid: Frames, origins: pl.DataFrame, recipe: Recipe) -> Sample:
@@ -67,7 +68,8 @@ def vehicle_sample(vehicle: str, grid: Frames, origins: pl.DataFrame, recipe: Re
         **inputs.situation,
     }
     windows = Windows(**inputs.arrays, names=inputs.names)
-    return Sample(origins.with_columns(vehicle=pl.lit(vehicle)), windows, cells, list(grid.probes))
+    origins = origins.with_columns(vehicle=pl.lit(vehicle))
+    return Sample(origins, windows, cells, list(grid.probes), recipe["window"].get("kept_k", 0.0))
 
 
 def join_samples(parts: Sequence[Sample]) -> Sample:
@@ -95,7 +97,8 @@ def join_samples(parts: Sequence[Sample]) -> Sample:
         [np.array([probes.index(n) for n in p.probes], np.int16)[p.cells["probe"]] for p in parts]
     )
     windows = Windows(**arrays, names=parts[0].windows.names)
-    return Sample(pl.concat([part.origins for part in parts]), windows, cells, probes)
+    origins = pl.concat([part.origins for part in parts])
+    return Sample(origins, windows, cells, probes, parts[0].kept_k)
 
 
 def thinned(origins: pl.DataFrame, share: float, random: np.random.Generator) -> pl.DataFrame:

@@ -62,7 +62,7 @@ def bundle_of(name):
     model.fit(sample().windows, sample().change_k)
     forecast_k = model.predict(sample().windows)[sample().windows.present]
     content = {"spec": spec_of(name), "recipe": recipe(window=WINDOW)}
-    calibration = calibrate(Cases.of(sample()), forecast_k, 1.0, (0, 50))
+    calibration = calibrate(Cases.of(sample()), forecast_k, 1.0, (0, 50), sample().kept_k)
     return Bundle(name, content | {"calibration": calibration}, model.weights()), model
 
 

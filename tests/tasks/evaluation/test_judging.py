@@ -78,7 +78,7 @@ def test_intervals_adapt_and_cover_fresh_cases():
         )
 
     zero, fresh = np.zeros((20_000, 1)), draw(1)
-    columns = describe(zero, fresh.last_c, fresh.situation, calibrate(draw(0), zero, 0, (0, 40)))
+    columns = describe(zero, fresh.last_c, fresh.situation, calibrate(draw(0), zero, 0, (0, 40), 1))
     inside = (columns["lower_c"] <= 20 + fresh.change_k) & (
         20 + fresh.change_k <= columns["upper_c"]
     )
@@ -89,9 +89,26 @@ def test_intervals_adapt_and_cover_fresh_cases():
         assert width[rows].mean() > 2 * width[~rows].mean()
 
 
-def test_outside_the_learnt_range_only_a_hot_packs_rise_is_trusted():
-    change = guarded(np.tile([9.0, -9.0], (3, 1)), np.array([5.0, 25, 50]), (15, 40))
-    np.testing.assert_allclose(change, [[0, 0], [9, -9], [9, 0]], atol=1e-3)
+def test_outside_the_learnt_range_only_a_first_kelvin_and_a_hot_packs_rise_are_trusted():
+    change = guarded(np.tile([9.0, -9.0], (3, 1)), np.array([5.0, 25, 50]), (15, 40), 1)
+    np.testing.assert_allclose(change, [[1, 1], [9, -9], [9, 1]], atol=1e-3)
+
+
+@pytest.mark.parametrize(("stored", "means_c"), [({"kept_k": 1}, [19.6, 19.6]), ({}, [20, 20])])
+def test_a_cold_probe_still_flickers_back_if_its_stored_model_says_so(stored, means_c):
+    leaf = {"feature": [0], "threshold": [0], "left": [0], "right": [0], "depth": 0}
+    trees = [[[leaf | {"below": [0], "above": [0]}]] * 2] * 2
+    calibration = {"step_c": 0, "learnt_c": (40, 50), "trees": trees} | stored
+    case = cases_of([0])
+    columns = describe(np.array([[-0.4, 9.0]]), case.last_c, case.situation, calibration)
+    assert columns["mean_c"].tolist() == [means_c]
+    assert columns["upper_c"][0, 1] == 29
+
+
+def test_the_guard_never_lowers_a_hot_packs_forecast():
+    random = np.random.default_rng(0)
+    raw_k = random.normal(0, 2, (500, 4))
+    assert (guarded(raw_k, random.uniform(15, 60, 500), (15, 40), 1) >= raw_k).all()
 
 
 def test_stability_index_by_hand():
