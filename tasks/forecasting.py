@@ -27,7 +27,7 @@ CELLS_AT_ONCE = 100_000
 
 @dataclass(frozen=True)
 class Champions:
-    """`fallback` serves probes that have none of their own: no model needs a probe's name."""
+    """`fallback` serves probes that have none of their own: any model can serve a new one."""
 
     by_probe: Mapping[str, Bundle]
     fallback: Bundle
