@@ -124,8 +124,8 @@ def nhits(train: pd.DataFrame, recent: pd.DataFrame, squared: bool) -> np.ndarra
     return model.predict(standard(recent))["NHITS"].to_numpy().reshape(-1, AHEAD) + centre["y"]
 
 
-def our_seconds(job: Job, telemetry: pl.DataFrame) -> float:
-    """Building the sample, one fit of the fleet's champion, and a forecast for every minute."""
+def one_fit(job: Job, telemetry: pl.DataFrame) -> tuple[pl.DataFrame, float]:
+    """Times the sample, one fit of the commonest champion, and a forecast for every minute."""
     current = lineup(job).champions()
     assert current
     began, content = time.perf_counter(), current.fallback.content
@@ -133,29 +133,36 @@ def our_seconds(job: Job, telemetry: pl.DataFrame) -> float:
     normal = sample.origins["normal"].to_numpy()
     model.fit(sample.windows.take(normal), sample.change_k[normal])
     champions = Champions({}, Bundle("timed", content, model.weights()))
+    parts = []
     for table in by_vehicle(telemetry.partition_by("vehicle")):
         frames = to_frames(table)
-        forecast_vehicle("", frames, choose_origins(frames, champions, 60), champions).table()
-    return time.perf_counter() - began
+        origin_us = choose_origins(frames, champions, 60)
+        parts.append(forecast_vehicle(table["vehicle"][0], frames, origin_us, champions).table())
+    return pl.concat(parts), time.perf_counter() - began
 
 
-def report(name: str, answered: pl.DataFrame, seconds: float) -> None:
+def report(name: str, answered: pl.DataFrame, seconds: float | None) -> None:
     errors = answered.group_by("horizon_s").agg(
         rmse=(pl.col("mean_c") - pl.col("actual_c")).pow(2).mean().sqrt(),
         mae=(pl.col("median_c") - pl.col("actual_c")).abs().mean(),
     )
     cells = [f"{rmse:.3f} / {mae:.3f}" for _, rmse, mae in errors.sort("horizon_s").iter_rows()]
-    print(f"| {name} | {' | '.join(cells)} | {seconds:.0f} |", flush=True)
+    took = "" if seconds is None else f"{seconds:.0f}"
+    print(f"| {name} | {' | '.join(cells)} | {took} |", flush=True)
 
 
 def compare(job: Job) -> None:
     name, entry = job.fleet.name, job.fleet.entry
     cases = pl.read_parquet(Path("results", name, "cases.parquet"))
     telemetry = packtherm.read(job.data("raw"), **entry.read.given())
-    ours = cases.join(
-        pl.read_parquet(Path("results", name, "forecasts.parquet")), on=[*KEY, "horizon_s"]
-    )
-    report(f"{name}, packtherm", ours, our_seconds(job, telemetry))
+    # The timed fit is scored too, so that no row pairs one model's time with another's error.
+    served = pl.read_parquet(Path("results", name, "forecasts.parquet")), None
+    ours = {"packtherm": served, "its commonest champion alone": one_fit(job, telemetry)}
+    for title, (forecasts, took_s) in ours.items():
+        answered = cases.join(forecasts, on=[*KEY, "horizon_s"])
+        if answered.height != cases.height:
+            raise SystemExit(f"{name}, {title}: some cases have no forecast")
+        report(f"{name}, {title}", answered, took_s)
 
     series, origins = minute_series(job, telemetry), cases.select(KEY).unique(maintain_order=True)
     until = pl.col("vehicle").replace_strict({v: t.timestamp() for v, t in entry.until.items()})

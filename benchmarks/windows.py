@@ -9,6 +9,7 @@ The output is what the clean, resample and window stages give a sequence model: 
 from __future__ import annotations
 
 import tempfile
+import warnings
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -103,4 +104,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "All-NaN slice")  # a dead probe has no median
     main()
