@@ -17,6 +17,7 @@ from .grid import resample
 from .readings import reading_summaries
 from .summaries import Past, pack_summaries, probe_summaries
 from .surges import edge_summaries, surge_summaries
+from .trailing import PRECISION
 from .twins import twin_summaries
 
 # The settings of each stage by its name, and `timezone`. A model is stored with its recipe.
@@ -37,8 +38,6 @@ SIGNAL_CHANNELS = (
     *(f"accumulated.{name}" for name in TRIP_TOTALS),
     *(f"calendar.{name}_{wave}" for name in PERIODS_S for wave in ("sin", "cos")),
 )
-# Rounding drops the noise of running sums, which would differ with where a stream was begun.
-PRECISION = 2.0**14
 LABELS = 2048
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .features import PERIODS_S, TRIP_TOTALS
 from .frames import Frames
-from .trailing import RunningSum, changes, latest_true, pick, ratio, row_mean
+from .trailing import RunningSum, changes, denoised, latest_true, pick, ratio, row_mean
 
 LAGS_S = (10, 30, 60, 180, 300, 600, 1200, 1800)
 MEANS_S = (30, 60, 180, 600, 1800, 3600)
@@ -84,7 +84,7 @@ def _peer_summaries(own: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
             values.sum(axis=1, keepdims=True) - values
         ) / others
     # Among the probes that have been about as warm as this one lately: where are they now?
-    usual = last + own["history.mean_1800s_k"]
+    usual = denoised(last + own["history.mean_1800s_k"])
     order = np.argsort(usual, axis=1, kind="stable")
     rank = np.argsort(order, axis=1)
     recent = np.take_along_axis(last + own["history.mean_60s_k"], order, axis=1)
@@ -162,7 +162,8 @@ def _load_summaries(past: Past) -> dict[str, np.ndarray]:
     squared = RunningSum(grid.signal("current_rms_a") ** 2)
     # Without a charge flag, current that flows in for a minute at a standstill is charging.
     minute = past.since(60)
-    flowing_in = (current.mean(minute, rows) < 0) & ~(speed.mean(minute, rows) > 0)
+    mean_a, mean_kmh = (denoised(sums.mean(minute, rows)) for sums in (current, speed))
+    flowing_in = (mean_a < 0) & ~(mean_kmh > 0)
     flag = grid.signal("charging")[rows]
     charging = np.where(np.isnan(flag), flowing_in, flag)
     trip_s = np.minimum(grid.signals["trip_elapsed_s"][rows], (rows - past.first) * past.step_s)

@@ -105,3 +105,30 @@ def test_nothing_reaches_across_a_nine_hour_gap(method):
             found.arrays[name][..., kept], expected.arrays[name][..., kept], atol=2e-4, rtol=1e-6
         )
     assert np.isnan(future_change(both, np.array([skipped - 1]), [1])).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("method", ["hampel", "zscore", "tppr_ewma"])
+def test_ties_fall_the_same_way_wherever_a_stream_begins(method, seed):
+    """Bursts of flickering readings give thirds, whose running sums are inexact."""
+    random, chosen = np.random.default_rng(seed), recipe(clean={"method": method})
+    steps_s = random.choice([1, 2, 3, 30], 2400)
+    steps_s[2000::20] = 1000
+    table = telemetry(
+        seconds=np.cumsum(steps_s).tolist(),
+        current_a=random.choice([-0.1, 0, 0.1], len(steps_s)),
+        **{name: 30.0 + (random.random(len(steps_s)) < 0.2) for name in "abcdefgh"},
+    )
+    whole, alone = (prepare(to_frames(part), chosen) for part in (table, table[2000:]))
+    rows = np.arange(len(alone))
+    found = build_inputs(whole, rows + len(whole) - len(alone), chosen)
+    expected = build_inputs(alone, rows, chosen)
+    differing = {
+        label
+        for name, labels in found.names.items()
+        for at, label in enumerate(labels)
+        if not np.allclose(
+            found.arrays[name][..., at], expected.arrays[name][..., at], atol=2e-4, equal_nan=True
+        )
+    }
+    assert not differing
