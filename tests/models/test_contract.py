@@ -158,7 +158,10 @@ def test_attention_alone_learns_a_probes_habit_and_drops_it_for_an_unknown_label
     blank[..., at] = labels
     named = replace(windows, probe_features=blank, probe_history=windows.probe_history * 0)
     habit_k = np.repeat(np.where(labels == labels[0, 0], 1.0, -1 / 3)[..., None], 2, axis=-1)
-    attention, linear = make(spec_of("attention")), make(spec_of("linear"))
+    # So few packs would make only three batches of the default size.
+    small = {"max_rows": 3000, "epochs": 8, "layers": [16], "batch_size": 8}
+    attention = make(model_spec("attention", {"attention": small}, ""))
+    linear = make(spec_of("linear"))
     for model in (attention, linear):
         model.fit(named, habit_k.astype(np.float32))
     assert np.abs(attention.predict(named) - habit_k).mean() < 0.1
