@@ -21,6 +21,7 @@ import polars as pl
 
 import packtherm
 from models.catalogue import make
+from studies.forecast.cases import answer
 from tasks.bundle import Bundle
 from tasks.forecasting import Champions, choose_origins, forecast_vehicle
 from tasks.frames import times, to_frames
@@ -159,10 +160,8 @@ def compare(job: Job) -> None:
     served = pl.read_parquet(Path("results", name, "forecasts.parquet")), None
     ours = {"packtherm": served, "its commonest champion alone": one_fit(job, telemetry)}
     for title, (forecasts, took_s) in ours.items():
-        answered = cases.join(forecasts, on=[*KEY, "horizon_s"])
-        if answered.height != cases.height:
-            raise SystemExit(f"{name}, {title}: some cases have no forecast")
-        report(f"{name}, {title}", answered, took_s)
+        row = f"{name}, {title}"
+        report(row, answer(row, cases, forecasts), took_s)
 
     series, origins = minute_series(job, telemetry), cases.select(KEY).unique(maintain_order=True)
     until = pl.col("vehicle").replace_strict({v: t.timestamp() for v, t in entry.until.items()})

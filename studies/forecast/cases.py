@@ -29,6 +29,14 @@ def make_cases(telemetry: pl.DataFrame, until: Mapping[str, datetime]) -> pl.Dat
     )
 
 
+def answer(name: str, cases: pl.DataFrame, forecasts: pl.DataFrame) -> pl.DataFrame:
+    """The cases with their forecasts. None may be left out, as that could flatter."""
+    answered = cases.join(forecasts, on=KEY)
+    if answered.height != cases.height:
+        raise SystemExit(f"{name}: {cases.height - answered.height} cases have no forecast")
+    return answered
+
+
 def _vehicle_cases(rows: pl.DataFrame, until: datetime) -> pl.DataFrame:
     time = pl.col("time")
     rows = rows.with_columns(

@@ -7,7 +7,7 @@ import polars as pl
 
 import packtherm
 from studies.common import Row, publish
-from studies.forecast.cases import KEY, make_cases
+from studies.forecast.cases import answer, make_cases
 from tasks.evaluation.errors import COVERED
 from tasks.workspace import Workspace
 
@@ -59,9 +59,7 @@ def main() -> None:
         cases.write_parquet(f"results/{name}/cases.parquet")
         forecasts = packtherm.forecast(name, files, every=60)
         forecasts.write_parquet(f"results/{name}/forecasts.parquet")
-        answered = cases.join(forecasts, on=KEY).sort("horizon_s")
-        if answered.height != cases.height:
-            raise SystemExit(f"{name}: {cases.height - answered.height} cases have no forecast")
+        answered = answer(name, cases, forecasts).sort("horizon_s")
         table += [horizon_row(name, rows) for rows in answered.partition_by("horizon_s")]
     publish({"The forecast benchmark": table})
 

@@ -17,7 +17,7 @@ from .grid import resample
 from .readings import reading_summaries
 from .summaries import Past, pack_summaries, probe_summaries
 from .surges import edge_summaries, surge_summaries
-from .trailing import PRECISION
+from .trailing import denoised
 from .twins import twin_summaries
 
 # The settings of each stage by its name, and `timezone`. A model is stored with its recipe.
@@ -141,8 +141,7 @@ def _labels(probes: Sequence[str], live: np.ndarray) -> np.ndarray:
 def _stack(columns: Sequence[np.ndarray]) -> np.ndarray:
     stacked = np.empty((len(columns), *columns[0].shape), np.float32)
     for at, column in enumerate(columns):
-        stacked[at] = np.rint(column * PRECISION)
-    stacked /= PRECISION
+        stacked[at] = denoised(column)
     return np.ascontiguousarray(np.moveaxis(stacked, 0, -1))
 
 

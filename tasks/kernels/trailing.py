@@ -6,12 +6,11 @@ import numpy as np
 
 from .frames import MICROSECONDS
 
-# Rounding drops the noise of running sums, which would differ with where a stream was begun.
 PRECISION = 2.0**14
 
 
 def denoised(values: np.ndarray) -> np.ndarray:
-    """For ranking or testing the sign of running means: noise must not settle a tie."""
+    """Drop the noise of running sums, which would differ with where a stream was begun."""
     return np.rint(values * PRECISION) / PRECISION
 
 

@@ -25,7 +25,7 @@ SMALL = {"max_rows": 3000, "trees": 15, "epochs": 8, "layers": [16], "learning_r
 NAMES = [*MODELS, "blend"]
 
 
-def spec_of(name):
+def spec_of(name, **settings):
     if name == "blend":
         members = {member: spec_of(member) for member in ("linear", "mlp")}
         return {
@@ -34,7 +34,7 @@ def spec_of(name):
             "shares": {"linear": [0.5, 0.2], "mlp": [0.4, 0.7]},
         }
     fields = MODELS[name].settings.model_fields
-    small = {key: value for key, value in SMALL.items() if key in fields}
+    small = {key: value for key, value in SMALL.items() if key in fields} | settings
     return model_spec(
         name,
         {
@@ -159,8 +159,7 @@ def test_attention_alone_learns_a_probes_habit_and_drops_it_for_an_unknown_label
     named = replace(windows, probe_features=blank, probe_history=windows.probe_history * 0)
     habit_k = np.repeat(np.where(labels == labels[0, 0], 1.0, -1 / 3)[..., None], 2, axis=-1)
     # So few packs would make only three batches of the default size.
-    small = {"max_rows": 3000, "epochs": 8, "layers": [16], "batch_size": 8}
-    attention = make(model_spec("attention", {"attention": small}, ""))
+    attention = make(spec_of("attention", batch_size=8))
     linear = make(spec_of("linear"))
     for model in (attention, linear):
         model.fit(named, habit_k.astype(np.float32))
