@@ -6,7 +6,7 @@ run: install  ## the pipeline on the simulated fleet
 	.venv/bin/packtherm run
 
 test: install lint
-	.venv/bin/pytest
+	.venv/bin/pytest --numprocesses 2 --dist worksteal
 
 lint: install
 	.venv/bin/ruff check .

@@ -9,8 +9,8 @@ from models.settings import ModelSettings
 from models.windows import Windows
 
 INPUTS = ("probe_features", "pack_features", "probe_history", "signal_history")
-# A probe's label is looked up, not scaled. A model that asks gets it as its last probe feature.
-LABEL = "place.label"
+LABEL, LEVEL = "place.label", "tracking.level_"
+FARTHEST_LEVEL_K = 3.0
 
 
 class Encoder:
@@ -19,12 +19,9 @@ class Encoder:
     def __init__(self, state: dict[str, np.ndarray]) -> None:
         self.state = state
         self.steps = int(state["steps"][0])
-        self.labels = int(state.get("labels", [0])[0])
 
     @classmethod
-    def fitted(
-        cls, windows: Windows, settings: ModelSettings, history: bool, label: bool = False
-    ) -> Encoder:
+    def fitted(cls, windows: Windows, settings: ModelSettings, history: bool) -> Encoder:
         available = windows.signal_history.shape[1]
         steps = min(settings.steps or available, available) if history else 0
         state = {"steps": np.array([steps])}
@@ -40,15 +37,31 @@ class Encoder:
             values = values[some.present] if name.startswith("probe") else values
             state[f"{name}.columns"] = columns
             state[f"{name}.scaler"] = fit_scaler(values[..., columns])
-        names = windows.names["probe_features"]
-        if label and LABEL in names and "place" not in settings.without:
+        return cls(state)
+
+    def add_levels(self, windows: Windows, step_k: float) -> None:
+        """Append the filters' levels to the probe features once more, in kelvin."""
+        found = [at for at, name in enumerate(windows.names["probe_features"]) if LEVEL in name]
+        self._add_unscaled(found, -FARTHEST_LEVEL_K, FARTHEST_LEVEL_K)
+        self.state |= {"levels": np.array([len(found)]), "step_k": np.array([step_k])}
+
+    def add_label(self, windows: Windows) -> None:
+        """Append each probe's label, which is looked up and not scaled. It must come last."""
+        if LABEL in (names := windows.names["probe_features"]):
             # Higher labels are clipped to this one, which no probe in training has.
             unknown = int(np.nanmax(windows.probe_features[..., names.index(LABEL)])) + 1
-            unscaled = np.array([[0], [unknown], [0], [1]], np.float32)
-            for part, more in (("columns", [names.index(LABEL)]), ("scaler", unscaled)):
-                state[f"probe_features.{part}"] = np.hstack([state[f"probe_features.{part}"], more])
-            state["labels"] = np.array([unknown + 1])
-        return cls(state)
+            self._add_unscaled([names.index(LABEL)], 0, unknown)
+            self.state["labels"] = np.array([unknown + 1])
+
+    def _add_unscaled(self, columns: list[int], low: float, high: float) -> None:
+        scaler = np.tile(np.array([[low], [high], [0], [1]], np.float32), len(columns))
+        for part, more in (("columns", np.array(columns, np.int64)), ("scaler", scaler)):
+            name = f"probe_features.{part}"
+            self.state[name] = np.hstack([self.state[name], more])
+
+    def count(self, appended: str) -> int:
+        """Of `levels` or `labels`."""
+        return int(self.state.get(appended, [0])[0])
 
     def width(self, name: str) -> int:
         return len(self.state[f"{name}.columns"])

@@ -16,6 +16,7 @@ Group = Literal[
     "pack",
     "peers",
     "twins",
+    "tracking",
     "place",
     "surges",
     "load",

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 ARRAYS = ("probe_features", "pack_features", "probe_history", "signal_history", "present")
+STEP_AGREEMENT = 0.999
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,18 @@ def target_scale(change_k: np.ndarray) -> np.ndarray:
     flat = change_k.reshape(-1, change_k.shape[-1])
     count = np.maximum((~np.isnan(flat)).sum(axis=0), 1)
     return np.maximum(np.sqrt(np.nansum(flat**2, axis=0) / count), 1e-3).astype(np.float32)
+
+
+def sensor_step_c(change_k: np.ndarray) -> float:
+    """The step that the probes report in, or 0 if they are as good as continuous."""
+    moved = np.abs(change_k[np.abs(change_k) > 1e-4]).astype(float)
+    for step_c in (1.0, 0.5, 0.25, 0.2, 0.1):
+        if (
+            not len(moved)
+            or np.mean(np.abs(moved - np.rint(moved / step_c) * step_c) < 1e-4) >= STEP_AGREEMENT
+        ):
+            return step_c
+    return 0.0
 
 
 def event_weights(change_k: np.ndarray, half_at_sigmas: float | None) -> np.ndarray:

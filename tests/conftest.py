@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import packtherm
@@ -32,11 +33,8 @@ def mirror():
     return Path(os.environ[MIRROR])
 
 
-@pytest.fixture(scope="session")
-def trained(tmp_path_factory):
-    """A workspace after a real run: fleet `cars` of two unlike vehicles, and a lab `cell`."""
-    files = tmp_path_factory.mktemp("files")
-    root = packtherm.init(tmp_path_factory.mktemp("parent") / "work space 电池")
+def train(root, files):
+    packtherm.init(root)
     days = [date(2025, 6, 1) + timedelta(n) for n in range(4)]
     for number, probes in enumerate((4, 3)):
         table = pl.concat(simulated(number, day, 4, probes) for day in days)
@@ -54,9 +52,22 @@ def trained(tmp_path_factory):
         nightly__train_vehicle_days=12,
         fleets__cell__params={"window": {"horizons_s": [9000], "core_step_s": 2}},
     )
-    (files / "run.txt").write_text(succeed(root, "run").stderr)
-    shutil.copy(files / "run.txt", root.parent)
-    return root
+    return succeed(root, "run").stderr
+
+
+@pytest.fixture(scope="session")
+def trained(tmp_path_factory):
+    """A workspace after a real run: fleet `cars` of two unlike vehicles, and a lab `cell`.
+
+    The first pytest worker to need it trains it, and each takes a copy.
+    """
+    base, name = tmp_path_factory.getbasetemp(), "work space 电池"
+    first = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "first"
+    with FileLock(first.with_suffix(".lock")):
+        if not first.exists():
+            (first / "run.txt").write_text(train(first / name, tmp_path_factory.mktemp("files")))
+    assert (first / "run.txt").exists(), "training failed in the other worker"
+    return shutil.copytree(first, base / "trained") / name
 
 
 @pytest.fixture

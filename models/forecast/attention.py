@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import silu
@@ -9,34 +10,46 @@ from torch.nn.functional import silu
 from models import settings
 from models.encoder import INPUTS, Encoder
 from models.neural.packwise import PackwiseModel
+from models.neural.stairs import Stairs
+from models.windows import Windows, sensor_step_c
 
 KEY_WIDTH = 16
 LABEL_WIDTH = 16
 
 
 class Attention(PackwiseModel[settings.Attention]):
-    reads_label = True
+    def fit_encoder(self, windows: Windows, change_k: np.ndarray) -> Encoder:
+        encoder, without = super().fit_encoder(windows, change_k), self.settings.without
+        step_k = sensor_step_c(change_k)
+        if step_k and self.settings.summaries and "tracking" not in without:
+            encoder.add_levels(windows, step_k)
+        if "place" not in without:
+            encoder.add_label(windows)
+        return encoder
 
     def build_network(self) -> nn.Module:
-        return _Network(self.encoder, len(self.scale_k), self.settings)
+        return _Network(self.encoder, self.scale_k, self.settings)
 
 
 class _Network(nn.Module):
-    def __init__(self, encoder: Encoder, horizons: int, chosen: settings.Attention) -> None:
+    def __init__(self, encoder: Encoder, scale_k: np.ndarray, chosen: settings.Attention) -> None:
         super().__init__()
         own, pack, channels, signals = map(encoder.width, INPUTS)
         width, self.chosen = chosen.layers[0], chosen
-        self.labels = None
-        if encoder.labels:
+        self.levels, self.labels, self.stairs = encoder.count("levels"), None, None
+        if self.levels:
+            step_k = float(encoder.state["step_k"][0])
+            self.stairs = Stairs(self.levels, step_k, torch.tensor(scale_k))
+        if encoder.count("labels"):
             # Zeros, so that a label which was never learnt says nothing.
-            self.labels = nn.Parameter(torch.zeros(encoder.labels, LABEL_WIDTH))
+            self.labels = nn.Parameter(torch.zeros(encoder.count("labels"), LABEL_WIDTH))
             own += LABEL_WIDTH - 1
         self.embed_probe = nn.Linear(own + encoder.steps * channels, width)
         self.embed_pack = nn.Linear(pack + encoder.steps * signals, width)
         self.ask, self.hear = nn.Linear(width, 3 * KEY_WIDTH), nn.Linear(KEY_WIDTH, width)
         self.alone = nn.ModuleList(nn.Linear(width, width) for _ in chosen.layers)
         self.pooled = nn.ModuleList(nn.Linear(width, width, bias=False) for _ in chosen.layers)
-        self.project = nn.Linear(width, horizons)
+        self.project = nn.Linear(width, sum(self.stairs.widths) if self.stairs else len(scale_k))
 
     def forward(
         self, own: Tensor, pack: Tensor, history: Tensor, signals: Tensor, present: Tensor
@@ -52,13 +65,17 @@ class _Network(nn.Module):
             places = nn.functional.embedding(own[..., -1].long(), self.labels)
             if self.training:
                 places = places * (torch.rand_like(own[:, :1, :1]) >= self.chosen.dropout)
-            parts[:1] = own[..., :-1], places
+            own = own[..., :-1]
+            parts[:1] = own, places
         tokens = silu(self.embed_probe(torch.cat(parts, dim=2)) + self.embed_pack(shared)[:, None])
         shares = (present / present.sum(dim=1, keepdim=True).clamp(min=1))[:, None]
         for at, (alone, pooled) in enumerate(zip(self.alone, self.pooled, strict=True)):
             mixed = alone(tokens) + pooled(shares @ tokens)
             tokens = tokens + silu(mixed if at else mixed + self._heard(tokens, present))
-        return self.project(tokens) * present[..., None]
+        change = self.project(tokens)
+        if self.stairs:
+            change = self.stairs(change, own[..., -self.levels :])
+        return change * present[..., None]
 
     def _heard(self, tokens: Tensor, present: Tensor) -> Tensor:
         query, key, value = self.ask(tokens).chunk(3, dim=-1)

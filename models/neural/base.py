@@ -29,8 +29,6 @@ class Samples(NamedTuple):
 
 
 class NeuralModel(ABC, Generic[Settings]):
-    reads_label = False
-
     def __init__(self, chosen: Settings) -> None:
         self.settings = chosen
 
@@ -49,9 +47,12 @@ class NeuralModel(ABC, Generic[Settings]):
     def batches(self, windows: Windows) -> Iterator[tuple[Any, list[np.ndarray]]]:
         """The network's inputs for predicting, each with the index of its answers."""
 
+    def fit_encoder(self, windows: Windows, change_k: np.ndarray) -> Encoder:
+        return Encoder.fitted(windows, self.settings, self.reads_history)
+
     def fit(self, windows: Windows, change_k: np.ndarray) -> Curves:
         chosen = self.settings
-        self.encoder = Encoder.fitted(windows, chosen, self.reads_history, self.reads_label)
+        self.encoder = self.fit_encoder(windows, change_k)
         self.scale_k = target_scale(change_k)
         inputs, target_k, origins = self.samples(windows, change_k)
         target = (target_k / self.scale_k).astype(np.float32)

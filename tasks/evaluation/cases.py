@@ -12,8 +12,6 @@ from tasks.kernels.distribution import SITUATION
 from tasks.kernels.trailing import row_mean
 from tasks.training.sample import Sample
 
-STEP_AGREEMENT = 0.999
-
 
 @dataclass(frozen=True)
 class Cases:
@@ -52,15 +50,3 @@ class Cases:
 
     def in_holdout(self, folds: int) -> np.ndarray:
         return ((self.about["fold"] == folds) & ~self.about["grave"]).to_numpy()
-
-
-def sensor_step_c(change_k: np.ndarray) -> float:
-    """The step that the probes report in, or 0 if they are as good as continuous."""
-    moved = np.abs(change_k[np.abs(change_k) > 1e-4]).astype(float)
-    for step_c in (1.0, 0.5, 0.25, 0.2, 0.1):
-        if (
-            not len(moved)
-            or np.mean(np.abs(moved - np.rint(moved / step_c) * step_c) < 1e-4) >= STEP_AGREEMENT
-        ):
-            return step_c
-    return 0.0

@@ -11,10 +11,11 @@ import polars as pl
 from models.catalogue import BLEND, is_exportable
 from models.protocol import Weights
 from models.weights import nest
+from models.windows import sensor_step_c
 from tasks.bundle import Bundle
 from tasks.evaluation.blending import blend
 from tasks.evaluation.calibration import calibrate
-from tasks.evaluation.cases import Cases, sensor_step_c
+from tasks.evaluation.cases import Cases
 from tasks.evaluation.choice import choose
 from tasks.evaluation.drift import reference
 from tasks.evaluation.errors import error_table

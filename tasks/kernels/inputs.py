@@ -17,6 +17,7 @@ from .grid import resample
 from .readings import reading_summaries
 from .summaries import Past, pack_summaries, probe_summaries
 from .surges import edge_summaries, surge_summaries
+from .tracking import tracking_summaries
 from .trailing import denoised
 from .twins import twin_summaries
 
@@ -80,7 +81,7 @@ def build_inputs(grid: Frames, rows: np.ndarray, recipe: Recipe, history: bool =
     def wanted(names: Sequence[str] | Mapping[str, Any]) -> list[str]:
         return [name for name in names if name.partition(".")[0] in window["inputs"]]
 
-    by_probe, by_pack = _summaries(past, window["inputs"])
+    by_probe, by_pack = _summaries(past, recipe)
     steps = max(1, round(window["lookback_s"] / step_s)) if history else 1
     back = np.maximum(rows[:, None] - np.arange(steps - 1, -1, -1), past.first[:, None])
 
@@ -116,13 +117,17 @@ def build_inputs(grid: Frames, rows: np.ndarray, recipe: Recipe, history: bool =
     return Inputs(arrays, names, slots, slotted(last_c), situation)
 
 
-def _summaries(past: Past, groups: Sequence[str]) -> tuple[dict[str, np.ndarray], ...]:
+def _summaries(past: Past, recipe: Recipe) -> tuple[dict[str, np.ndarray], ...]:
     """By probe and by pack. The costly groups are left out unless they are wanted."""
+    groups = recipe["window"]["inputs"]
     by_probe, by_pack = probe_summaries(past), pack_summaries(past)
     if "readings" in groups:
         by_probe |= reading_summaries(past)
     if "twins" in groups:
         by_probe |= twin_summaries(past)
+    if "tracking" in groups:
+        own, shared = tracking_summaries(past, recipe["clean"]["resolution_c"])
+        by_probe, by_pack = by_probe | own, by_pack | shared
     if "surges" in groups:
         by_probe |= edge_summaries(past)
         by_pack |= surge_summaries(past)

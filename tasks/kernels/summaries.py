@@ -19,7 +19,8 @@ class Past:
     def __init__(self, grid: Frames, rows: np.ndarray, step_s: float, memory_s: float) -> None:
         self.grid, self.rows, self.step_s = grid, rows, step_s
         self.opens = changes(grid.signals["stretch"])
-        self.first = np.maximum(latest_true(self.opens)[rows], rows - round(memory_s / step_s))
+        self.memory_steps = round(memory_s / step_s)
+        self.first = np.maximum(latest_true(self.opens)[rows], rows - self.memory_steps)
         self.pack_c = row_mean(grid.layers["temp"])
         self.moves_c = np.nan_to_num(np.diff(grid.layers["temp"], axis=0, prepend=np.nan))
         self.moves_c[self.opens] = 0

@@ -76,8 +76,8 @@ class Window(Strict):
     memory_s: PositiveInt = 3600
     stride_s: PositiveInt = 30
     inputs: list[Group] = [
-        *("level", "history", "readings", "steps", "pack", "peers", "twins", "place"),
-        *("load", "surges", "voltage"),
+        *("level", "history", "readings", "steps", "pack", "peers", "twins", "tracking"),
+        *("place", "load", "surges", "voltage"),
     ]
     folds: int = Field(10, ge=3, le=30)
     holdout_share: float = Field(0.2, gt=0, le=0.5)

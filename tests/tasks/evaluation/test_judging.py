@@ -2,9 +2,10 @@ import numpy as np
 import polars as pl
 import pytest
 
+from models.windows import sensor_step_c
 from tasks.evaluation.blending import blend
 from tasks.evaluation.calibration import calibrate
-from tasks.evaluation.cases import Cases, sensor_step_c
+from tasks.evaluation.cases import Cases
 from tasks.evaluation.choice import choose
 from tasks.evaluation.drift import stability_index
 from tasks.evaluation.errors import error_table
