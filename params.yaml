@@ -63,9 +63,8 @@ window:
   horizons_s: [60, 300, 600, 900]
   lookback_s: 120           # the sequence that networks read
   memory_s: 3600            # how far back the summary features reach
-  # Also: parts, heat, accumulated, calendar, pedals, wear, trip, driver.
-  inputs: [level, history, readings, steps, pack, peers, twins, tracking, place, load,
-    surges, voltage]
+  # Also: twins, parts, heat, accumulated, calendar, pedals, wear, trip, driver.
+  inputs: [level, history, readings, steps, pack, peers, tracking, place, load, surges, voltage]
   folds: 10
   holdout_share: 0.2        # the latest part of each vehicle: reported, never used to choose
 

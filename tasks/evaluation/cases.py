@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from models.windows import target_scale
-from tasks.kernels.distribution import SITUATION
+from tasks.kernels.distribution import GUARDED_BY, SITUATION
 from tasks.kernels.trailing import row_mean
 from tasks.training.sample import Sample
 
@@ -30,7 +30,7 @@ class Cases:
             probe=pl.Series(sample.probes).gather(sample.cells["probe"][present])
         )
         situation = {
-            name: sample.cells[name][present] for name in ("charging", "pack_c", *SITUATION)
+            name: sample.cells[name][present] for name in ("charging", *GUARDED_BY, *SITUATION)
         }
         return cls(about, sample.change_k[present], sample.cells["last_c"][present], situation)
 

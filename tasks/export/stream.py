@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import csv
 import json
+import signal
 import sys
 import zlib
 from collections.abc import Iterator
@@ -128,4 +129,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    if hasattr(signal, "SIGPIPE"):  # end quietly when the reader has gone, as after `| head`
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     main()

@@ -7,29 +7,44 @@ from typing import Any
 
 import numpy as np
 
+from .trailing import denoised
+
 Situation = Mapping[str, np.ndarray]
 SITUATION = ("pack_travel", "probe_travel", "rms_a")
+GUARDED_BY = ("pack_c", "climbing")
 # How many kelvin outside the learnt temperatures it takes for trust to fall to 1/e.
 TRUST_K = 3.0
+FLICKER_K, STILL_RISING_K = 1.5, 0.25
 TOLERANCE = 1e-4
 # A bound this close to the next reading that a sensor can give takes it in.
 REACH_STEPS = 0.33
 
 
+def is_climbing(probe_summaries: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Whether a probe is well above its last ten minutes, and has not levelled off."""
+    short_k, middle_k, long_k = (probe_summaries[f"history.mean_{s}s_k"] for s in (60, 180, 600))
+    # The means count from the last reading, which is believed at once beyond any flicker.
+    now_k = np.maximum(short_k, -FLICKER_K)
+    return (denoised(now_k - long_k) > FLICKER_K) & (denoised(now_k - middle_k) > STILL_RISING_K)
+
+
 def guarded(
-    change_k: np.ndarray, pack_c: np.ndarray, learnt_c: tuple[float, float], kept_k: float
+    change_k: np.ndarray, situation: Situation, learnt_c: tuple[float, float], kept_k: float
 ) -> np.ndarray:
     """Fade toward "no further change" for packs colder or hotter than those learnt from.
 
     Up to `kept_k` of the nearest horizon's change stays: it places a probe inside its degree.
-    A rise in a hot pack is never faded: that would hide the very thing we look for.
+    A rise in a hot pack is never faded: that would hide the very thing we look for. Nor is a
+    climbing probe forecast to fall, though in healthy packs most sudden rises are flicker.
     """
+    pack_c = situation["pack_c"]
     colder, hotter = (
         np.maximum(d, 0)[:, None] for d in (learnt_c[0] - pack_c, pack_c - learnt_c[1])
     )
     further_k = change_k - change_k[:, :1].clip(-kept_k, kept_k)
     outside = np.nan_to_num(colder + hotter * (further_k < 0))
-    return change_k + further_k * np.expm1(-((outside / TRUST_K) ** 2))
+    faded_k = change_k + further_k * np.expm1(-((outside / TRUST_K) ** 2))
+    return np.where(situation["climbing"][:, None] > 0, np.maximum(faded_k, 0), faded_k)
 
 
 def risk_inputs(change_k: np.ndarray, situation: Situation, step_c: float) -> np.ndarray:
@@ -65,7 +80,7 @@ def describe(
     """Forecast columns, each forecasts by horizons, from the model's raw change."""
     raw_k = raw_k.astype(np.float64)
     kept_k = calibration.get("kept_k", 0.0)  # older stored models keep nothing
-    change_k = guarded(raw_k, situation["pack_c"], calibration["learnt_c"], kept_k)
+    change_k = guarded(raw_k, situation, calibration["learnt_c"], kept_k)
     step_c = calibration["step_c"]
     inputs = risk_inputs(change_k, situation, step_c)
     lower, upper = np.empty_like(change_k), np.empty_like(change_k)

@@ -36,6 +36,9 @@ AHEAD_S = 60
 RATE_KNEE_K_PER_MIN = 0.02
 # A logistic curve of this scale is closest to the normal distribution of variance 1.
 LOGISTIC_SCALE = 0.588
+# Rounding leaves readings at most half a step off on average. Beyond that the probe is really
+# moving, and a filter that took it for flicker would have the model forecast its return.
+LAG_WEIGHT, LOST_LAG_STEPS, LOST_DOUBT = 0.35, 0.55, 4.0
 
 
 def tracking_summaries(past: Past, resolution_c: float) -> tuple[dict[str, np.ndarray], ...]:
@@ -102,6 +105,7 @@ class _Filters:
         self.tuning, self.step_s, self.gain = tuning, step_s, step_s / resolution_c**2
         self.kept = np.exp(-step_s / tuning.rate_memory_s)
         self.level, self.own = np.full((2, runs, len(BANK), probes), np.nan)
+        self.lag = np.zeros_like(self.level)
         self.rate, self.cross, self.pack, self.rate_variance = np.zeros((4, runs, len(BANK), 1))
         self.pack += tuning.first_pack_steps2
         self.rate_variance += tuning.rate_k2_per_s3 * tuning.rate_memory_s / 2 / resolution_c**2
@@ -121,9 +125,11 @@ class _Filters:
         rate, cross = kept * rate, kept * (cross + step_s * rate_variance)
         rate_variance = kept**2 * rate_variance + tuning.rate_k2_per_s3 * self.gain
 
-        miss = np.abs(readings - level)
-        unknown = np.isnan(miss)
-        own += fresh * tuning.doubt * np.maximum(miss - 0.5, 0) ** 2
+        ahead, lag = readings - level, self.lag[:runs]
+        miss, unknown = np.abs(ahead), np.isnan(ahead)
+        lag = lag + fresh * LAG_WEIGHT * (ahead - lag)
+        lost = np.maximum(np.abs(lag) - LOST_LAG_STEPS, 0)
+        own += fresh * (tuning.doubt * np.maximum(miss - 0.5, 0) ** 2 + LOST_DOUBT * lost**2)
         total = own + tuning.flicker_steps**2
         scale = LOGISTIC_SCALE * np.sqrt(total)
         expected, slope = expected_reading(level, scale)
@@ -133,7 +139,7 @@ class _Filters:
         firmness = np.maximum(slope, np.abs(surprise) / np.maximum(miss, 0.5)) * weight
         firmness = np.minimum(firmness, 1 / total)
         if unknown.any():
-            pull[unknown], firmness[unknown] = 0, 0
+            pull[unknown], firmness[unknown], lag[unknown] = 0, 0, 0
             level = np.where(unknown, readings, level)
             own = np.where(unknown, tuning.first_own_steps2, own)
 
@@ -142,7 +148,7 @@ class _Filters:
         all_pull = pull.sum(axis=-1, keepdims=True) * damping
         shift = pack * all_pull
         self.level = level + shift + own * (pull - firmness * shift)
-        self.own = own - own * own * firmness
+        self.own, self.lag = own - own * own * firmness, lag
         self.rate = rate + cross * all_pull
         self.rate_variance = rate_variance - cross * cross * all_firmness * damping
         self.pack, self.cross = pack * damping, cross * damping

@@ -76,7 +76,7 @@ class Window(Strict):
     memory_s: PositiveInt = 3600
     stride_s: PositiveInt = 30
     inputs: list[Group] = [
-        *("level", "history", "readings", "steps", "pack", "peers", "twins", "tracking"),
+        *("level", "history", "readings", "steps", "pack", "peers", "tracking"),
         *("place", "load", "surges", "voltage"),
     ]
     folds: int = Field(10, ge=3, le=30)

@@ -13,7 +13,7 @@ from models.catalogue import make
 from models.protocol import Curves, Forecaster
 from models.windows import Windows, target_scale
 from tasks.files import atomic_file
-from tasks.kernels.distribution import guarded
+from tasks.kernels.distribution import GUARDED_BY, guarded
 from tasks.params.sections import Search
 from tasks.params.specs import Spec
 from tasks.training.folds import teaching
@@ -52,8 +52,8 @@ def guarded_forecast(
     """The change that would be served at these origins."""
     with threadpool_limits(1):
         raw_k = model.predict(sample.windows.take(rows))
-    pack_c = sample.cells["pack_c"][rows].ravel()
-    change_k = guarded(raw_k.reshape(-1, raw_k.shape[-1]), pack_c, learnt_c, sample.kept_k)
+    situation = {name: sample.cells[name][rows].ravel() for name in GUARDED_BY}
+    change_k = guarded(raw_k.reshape(-1, raw_k.shape[-1]), situation, learnt_c, sample.kept_k)
     return change_k.reshape(raw_k.shape)
 
 

@@ -166,3 +166,14 @@ def test_attention_alone_learns_a_probes_habit_and_drops_it_for_an_unknown_label
     assert np.abs(attention.predict(named) - habit_k).mean() < 0.1
     assert np.abs(linear.predict(named)).mean() < 0.1
     assert np.abs(attention.predict(replace(named, probe_features=blank * 0))).mean() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("scale", "settings", "rounds"),
+    [(1, {}, True), (0.937, {}, False), (1, {"without": ["tracking"]}, False)],
+)
+def test_attention_rounds_only_tracked_readings_that_come_in_steps(scale, settings, rounds):
+    model = make(spec_of("attention", epochs=1, **settings))
+    model.fit(sample().windows, sample().change_k * scale)
+    assert (model.network.stairs is not None) == rounds
+    assert np.isfinite(model.predict(sample().windows)).all()

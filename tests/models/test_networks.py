@@ -8,6 +8,7 @@ from models.core.autoencoders import TransformerAutoencoder
 from models.core.settings import LatentForest
 from models.neural.probewise import Shape
 from models.neural.scan import plain_scan, selective_scan
+from models.neural.stairs import Stairs, blurred_round
 from models.neural.training import masked_loss, train
 from models.settings import Training
 from models.trees import flatten_trees, tree_values
@@ -64,6 +65,20 @@ def test_plain_scan_by_hand():
     assert plain_scan(
         ones, ones, -torch.ones(1, 1), 2 * ones, 3 * ones, ones[0, 0]
     ).flatten().tolist() == pytest.approx([7, 7 + 6 / np.e])
+
+
+def test_blurred_rounding_lies_between_rounding_and_the_identity():
+    steps = torch.tensor([-1.7, -0.4, 0.0, 0.999, 1.0, 1.6])
+    torch.testing.assert_close(blurred_round(steps, torch.tensor(0.005)), steps.round())
+    torch.testing.assert_close(blurred_round(steps, torch.tensor(300.0)), steps)
+
+
+def test_stairs_by_hand():
+    """The trusted level of 0.2 K and an offset of 0.3 * 0.25 K round to one step of 0.5 K."""
+    offset, blur_log, trust = [1.0], [-9.0], [0.0, 0.0, 50.0]
+    stairs = Stairs(levels=2, step_k=0.5, scale_k=torch.tensor([0.25]))
+    change = stairs(torch.tensor([*offset, *blur_log, *trust]), torch.tensor([-2.0, 0.2]))
+    assert change.item() * 0.25 == pytest.approx(0.5, abs=1e-3)
 
 
 def test_training_stops_early_and_keeps_its_best_epoch():

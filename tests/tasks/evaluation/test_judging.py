@@ -9,7 +9,7 @@ from tasks.evaluation.cases import Cases
 from tasks.evaluation.choice import choose
 from tasks.evaluation.drift import stability_index
 from tasks.evaluation.errors import error_table
-from tasks.kernels.distribution import describe, guarded
+from tasks.kernels.distribution import SITUATION, describe, guarded
 
 
 def cases_of(change_k, probe="a", **situation):
@@ -17,7 +17,7 @@ def cases_of(change_k, probe="a", **situation):
     about = pl.DataFrame(
         {"fold": np.arange(count) % 10, "vehicle": "v", "probe": probe, "grave": False}
     )
-    calm = {name: np.zeros(count) for name in ("charging", "pack_travel", "probe_travel", "rms_a")}
+    calm = {name: np.zeros(count) for name in ("charging", "climbing", *SITUATION)}
     situation = calm | {"pack_c": np.full(count, 20.0)} | situation
     return Cases(
         about, np.reshape(change_k, (count, 1)).astype(float), np.full(count, 20.0), situation
@@ -91,7 +91,8 @@ def test_intervals_adapt_and_cover_fresh_cases():
 
 
 def test_outside_the_learnt_range_only_a_first_kelvin_and_a_hot_packs_rise_are_trusted():
-    change = guarded(np.tile([9.0, -9.0], (3, 1)), np.array([5.0, 25, 50]), (15, 40), 1)
+    situation = cases_of([0] * 3, pack_c=np.array([5.0, 25, 50])).situation
+    change = guarded(np.tile([9.0, -9.0], (3, 1)), situation, (15, 40), 1)
     np.testing.assert_allclose(change, [[1, 1], [9, -9], [9, 1]], atol=1e-3)
 
 
@@ -106,10 +107,17 @@ def test_a_cold_probe_still_flickers_back_if_its_stored_model_says_so(stored, me
     assert columns["upper_c"][0, 1] == 29
 
 
+def test_a_climbing_probe_is_never_forecast_to_fall():
+    situation = cases_of([0, 0], climbing=np.array([1.0, 0])).situation
+    change_k = guarded(np.tile([-2.0, 3.0], (2, 1)), situation, (15, 40), 1)
+    assert change_k.tolist() == [[0, 3], [-2, 3]]
+
+
 def test_the_guard_never_lowers_a_hot_packs_forecast():
     random = np.random.default_rng(0)
     raw_k = random.normal(0, 2, (500, 4))
-    assert (guarded(raw_k, random.uniform(15, 60, 500), (15, 40), 1) >= raw_k).all()
+    situation = {"pack_c": random.uniform(15, 60, 500), "climbing": random.integers(2, size=500)}
+    assert (guarded(raw_k, situation, (15, 40), 1) >= raw_k).all()
 
 
 def test_stability_index_by_hand():

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 
 from tasks.frames import to_frames
 from tasks.kernels.inputs import build_inputs, prepare
-from tests.support import recipe, simulated, telemetry
+from tests.support import ALL_INPUTS, recipe, simulated, telemetry
 
-CHOSEN = recipe(clean={"method": "none"})
+CHOSEN = recipe(clean={"method": "none"}, window={"inputs": ALL_INPUTS})
 
 
 def last_features(table):
