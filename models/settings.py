@@ -93,6 +93,8 @@ class Training(Strict):
     optimizer: Literal["adamw", "adam", "sgd", "rmsprop"] = "adamw"
     schedule: Literal["one_cycle", "constant"] = "one_cycle"
     weight_decay: NonNegativeFloat = 0.1
+    # A longer gradient is shortened to this norm.
+    max_gradient: PositiveFloat | None = None
     validation_share: Share = 0.1
     patience: PositiveInt = 3
 
@@ -154,6 +156,7 @@ class Attention(Network):
     batch_size: PositiveInt = 64
     learning_rate: PositiveFloat = 0.008
     weight_decay: NonNegativeFloat = 0.2
+    max_gradient: PositiveFloat | None = 0.3
     validation_share: Share = 0.0
     layers: Widths = [48, 48]
     event_sigmas: PositiveFloat | None = 2.0

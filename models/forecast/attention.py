@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import silu
+from torch.nn.functional import embedding, linear, silu
 
 from models import settings
 from models.encoder import INPUTS, Encoder
+from models.neural.batches import PacksBySize
 from models.neural.packwise import PackwiseModel
 from models.neural.stairs import Stairs
 from models.windows import Windows, sensor_step_c
@@ -18,6 +19,8 @@ LABEL_WIDTH = 16
 
 
 class Attention(PackwiseModel[settings.Attention]):
+    batching = PacksBySize
+
     def fit_encoder(self, windows: Windows, change_k: np.ndarray) -> Encoder:
         encoder, without = super().fit_encoder(windows, change_k), self.settings.without
         step_k = sensor_step_c(change_k)
@@ -60,14 +63,8 @@ class _Network(nn.Module):
         if self.training:
             # There are few trips and many readings: unblurred, these inputs would name the trip.
             shared = shared + self.chosen.pack_noise * torch.randn_like(shared)
-        parts = [own, history.flatten(2)]
-        if self.labels is not None:
-            places = nn.functional.embedding(own[..., -1].long(), self.labels)
-            if self.training:
-                places = places * (torch.rand_like(own[:, :1, :1]) >= self.chosen.dropout)
-            own = own[..., :-1]
-            parts[:1] = own, places
-        tokens = silu(self.embed_probe(torch.cat(parts, dim=2)) + self.embed_pack(shared)[:, None])
+        own, embedded = self._embedded(own, history.flatten(2))
+        tokens = silu(embedded + self.embed_pack(shared)[:, None])
         shares = (present / present.sum(dim=1, keepdim=True).clamp(min=1))[:, None]
         for at, (alone, pooled) in enumerate(zip(self.alone, self.pooled, strict=True)):
             mixed = alone(tokens) + pooled(shares @ tokens)
@@ -76,6 +73,19 @@ class _Network(nn.Module):
         if self.stairs:
             change = self.stairs(change, own[..., -self.levels :])
         return change * present[..., None]
+
+    def _embedded(self, own: Tensor, history: Tensor) -> tuple[Tensor, Tensor]:
+        """The probe's features without its label, and `embed_probe` of them, its place and past."""
+        if self.labels is None:
+            return own, self.embed_probe(torch.cat([own, history], dim=2))
+        own, places = own[..., :-1], embedding(own[..., -1].long(), self.labels)
+        if self.training:
+            places = places * (torch.rand_like(own[:, :1, :1]) >= self.chosen.dropout)
+        # In two products, since only the places need a gradient.
+        widths = [own.shape[2], LABEL_WIDTH, history.shape[2]]
+        for_own, for_place, for_history = self.embed_probe.weight.split(widths, dim=1)
+        given = linear(torch.cat([own, history], dim=2), torch.cat([for_own, for_history], dim=1))
+        return own, given + linear(places, for_place, self.embed_probe.bias)
 
     def _heard(self, tokens: Tensor, present: Tensor) -> Tensor:
         query, key, value = self.ask(tokens).chunk(3, dim=-1)

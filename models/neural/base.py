@@ -12,6 +12,7 @@ from torch import nn
 
 from models import settings
 from models.encoder import Encoder
+from models.neural.batches import Batches
 from models.neural.training import masked_loss, network_arrays, one_thread, restored, train
 from models.protocol import Curves, Weights
 from models.weights import nest, pack, part_of, unpack
@@ -29,6 +30,8 @@ class Samples(NamedTuple):
 
 
 class NeuralModel(ABC, Generic[Settings]):
+    batching = Batches
+
     def __init__(self, chosen: Settings) -> None:
         self.settings = chosen
 
@@ -60,7 +63,9 @@ class NeuralModel(ABC, Generic[Settings]):
         weights = weights / np.arange(1, len(self.scale_k) + 1) ** chosen.horizon_decay
         weights = (weights / weights.mean()).astype(np.float32)
         loss = masked_loss(chosen.huber_k / self.scale_k if chosen.huber_k else None)
-        self.network, curves = train(self.build_network, inputs, target, loss, chosen, weights)
+        self.network, curves = train(
+            self.build_network, inputs, target, loss, chosen, weights, self.batching
+        )
         return curves
 
     def predict(self, windows: Windows) -> np.ndarray:

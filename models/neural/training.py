@@ -11,6 +11,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from models.neural.batches import Batches
 from models.protocol import Curves
 from models.settings import Training
 
@@ -51,12 +52,13 @@ def train(
     loss: Loss,
     chosen: Training,
     weights: np.ndarray | None = None,
+    batching: type[Batches] = Batches,
 ) -> tuple[nn.Module, Curves]:
     """Samples come in time order, so that validation takes whole blocks of neighbours."""
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     if weights is None:
         weights = np.ones((len(target), *[1] * (target.ndim - 1)), np.float32)
-    arrays = [torch.as_tensor(array, device=device) for array in (*inputs, target, weights)]
+    batches = batching([torch.as_tensor(one, device=device) for one in (*inputs, target, weights)])
     position = torch.arange(len(target)) * VALIDATION_BLOCKS / len(target)
     held_out = position % 1 >= 1 - chosen.validation_share
     learning, validation = torch.where(~held_out)[0], torch.where(held_out)[0]
@@ -64,7 +66,7 @@ def train(
     with one_thread(), torch.random.fork_rng(devices=[]):
         torch.manual_seed(chosen.seed)
         network = build().to(device)
-        optimizer = _optimizer(network, chosen)
+        parameters, optimizer = list(network.parameters()), _optimizer(network, chosen)
         steps = chosen.epochs * math.ceil(len(learning) / chosen.batch_size)
         schedule = torch.optim.lr_scheduler.LambdaLR(
             optimizer,
@@ -72,17 +74,19 @@ def train(
         )
 
         def loss_on(rows: Tensor) -> Tensor:
-            *batch, wanted, weighted = (array[rows] for array in arrays)
+            *batch, wanted, weighted = batches.take(rows)
             return loss(network(*batch), wanted, weighted)
 
         best, best_epoch, best_state = math.inf, 0, copy.deepcopy(network.state_dict())
         for epoch in range(chosen.epochs):
             network.train()
             total = 0.0
-            for rows in learning[torch.randperm(len(learning))].split(chosen.batch_size):
+            for rows in batches.draw(learning, chosen.batch_size):
                 optimizer.zero_grad()
                 value = loss_on(rows)
                 value.backward()
+                if chosen.max_gradient:
+                    nn.utils.clip_grad_norm_(parameters, chosen.max_gradient, foreach=True)
                 optimizer.step()
                 schedule.step()
                 total += value.item() * len(rows)

@@ -1,0 +1,51 @@
+"""How training samples are dealt into batches."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+
+class Batches:
+    """Drawn at random. `arrays` are the network's inputs, then the target and its weights."""
+
+    def __init__(self, arrays: Sequence[Tensor]) -> None:
+        self.arrays = arrays
+
+    def draw(self, rows: Tensor, size: int) -> Sequence[Tensor]:
+        """One epoch: every row once, in batches of `size` on average."""
+        return rows[torch.randperm(len(rows))].split(size)
+
+    def take(self, rows: Tensor) -> list[Tensor]:
+        return [array[rows] for array in self.arrays]
+
+
+class PacksBySize(Batches):
+    """Packs of like size together, cut to their live slots, so that no time goes on padding.
+
+    Batches hold about equally many probes, so a probe weighs the same in a pack of any size.
+    """
+
+    # Among a packwise network's arrays: probe features, probe history, present and target.
+    BY_SLOT, PRESENT = (0, 2, 4, 5), 4
+
+    def __init__(self, arrays: Sequence[Tensor]) -> None:
+        super().__init__(arrays)
+        self.probes = arrays[self.PRESENT].sum(dim=1).long().clamp(min=1).cpu()
+
+    def draw(self, rows: Tensor, size: int) -> Sequence[Tensor]:
+        rows = rows[torch.randperm(len(rows))]
+        probes, order = self.probes[rows].sort(stable=True)
+        batch = (probes.cumsum(0) - probes) * math.ceil(len(rows) / size) // probes.sum()
+        batches = rows[order].split(batch.unique_consecutive(return_counts=True)[1].tolist())
+        return [batches[at] for at in torch.randperm(len(batches))]
+
+    def take(self, rows: Tensor) -> list[Tensor]:
+        slots = int(self.probes[rows].max())
+        return [
+            array[rows, :slots] if at in self.BY_SLOT else array[rows]
+            for at, array in enumerate(self.arrays)
+        ]
