@@ -64,7 +64,7 @@ def test_runs_and_registry(trained):
         "data_from",
         "data_until",
     } <= set(tags)
-    runs = store.client.search_runs([store.experiment("cars")])
+    runs = store.client.search_runs([store.client.get_experiment_by_name("cars").experiment_id])
     (linear,) = [run for run in runs if run.info.run_name == "linear"]
     assert {
         "folds/all/rmse_60s",
