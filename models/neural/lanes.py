@@ -6,7 +6,6 @@ splits these vectors to suit whatever CPU it compiles for.
 
 from __future__ import annotations
 
-import math
 import operator
 from typing import Any
 
@@ -83,14 +82,14 @@ def total(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
-def exp(typing: Any, value: Any) -> Any:
-    """For values up to 0, to float32 precision."""
+def exp2(typing: Any, value: Any) -> Any:
+    """2 to the power of values up to 0, to float32 precision."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def each(number: float) -> Any:
             return _FLOATS([number] * LANES)
 
-        power = builder.fmul(arguments[0], each(math.log2(math.e)))
+        power = arguments[0]
         power = builder.select(builder.fcmp_ordered(">", each(-60), power), each(-60), power)
         shifted = builder.fadd(power, each(_ROUNDER))
         rest = builder.fsub(power, builder.fsub(shifted, each(_ROUNDER)))

@@ -6,12 +6,16 @@ them. Arrays are contiguous float32, and the width is a multiple of `LANES`.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numba import njit
 
-from models.neural.lanes import LANES, exp, load, spread, store, total
+from models.neural.lanes import LANES, exp2, load, spread, store, total
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
+# Steps are scaled by this once, so that each state needs only the cheaper power of 2.
+_LOG2_E = math.log2(math.e)
 
 
 @_kernel
@@ -46,9 +50,10 @@ def forward_kernel(
                 at = (s * tokens + t) * width + w
                 step, signal = load(delta, at), load(u, at)
                 drive, out = step * signal, load(d, w) * signal
+                scaled = step * spread(_LOG2_E)
                 for n in range(states):
                     cell = n * width + w
-                    kept = exp(step * load(rates, cell)) * load(state, cell)
+                    kept = exp2(scaled * load(rates, cell)) * load(state, cell)
                     value = kept + drive * spread(b[s, t, n])
                     store(state, cell, value)
                     out = out + value * spread(c[s, t, n])
@@ -79,10 +84,10 @@ def backward_kernel(
             for w in range(0, width, LANES):
                 at = (s * tokens + t) * width + w
                 step, d_out = load(delta, at), load(d_y, at)
-                drive = step * load(u, at)
+                drive, scaled = step * load(u, at), step * spread(_LOG2_E)
                 for n in range(states):
                     cell = w * states + n * LANES + t * a.size
-                    decay = exp(step * load(rates, n * width + w))
+                    decay = exp2(scaled * load(rates, n * width + w))
                     value = decay * load(before, cell) + drive * spread(b[s, t, n])
                     store(decays, cell, decay)
                     store(before, cell + a.size, value)
