@@ -13,13 +13,12 @@ from sklearn.tree import DecisionTreeRegressor
 
 from models.trees import flatten_trees
 from tasks.evaluation.cases import Cases
-from tasks.kernels.distribution import risk_inputs
+from tasks.kernels.distribution import COARSE_STEP_C, risk_inputs
 
 TAIL = 0.05
 # Errors in service run larger than those on the folds. Rounding to a coarse sensor's steps leaves
 # room for that; for a fine one the tails are cut thinner instead.
 FINE_TAIL = 0.035
-COARSE_STEP_C = 0.5
 TREES = 5
 INPUT_SHARE = 0.3
 DEPTH = 5

@@ -15,17 +15,25 @@ GUARDED_BY = ("pack_c", "climbing")
 # How many kelvin outside the learnt temperatures it takes for trust to fall to 1/e.
 TRUST_K = 3.0
 FLICKER_K, STILL_RISING_K = 1.5, 0.25
+COARSE_STEP_C = 0.5
 TOLERANCE = 1e-4
 # A bound this close to the next reading that a sensor can give takes it in.
 REACH_STEPS = 0.33
 
 
-def is_climbing(probe_summaries: Mapping[str, np.ndarray]) -> np.ndarray:
-    """Whether a probe is well above its last ten minutes, and has not levelled off."""
+def is_climbing(probe_summaries: Mapping[str, np.ndarray], resolution_c: float) -> np.ndarray:
+    """Whether a probe is well above its last ten minutes, and has not levelled off.
+
+    A model cannot take a fine sensor's climb for flicker, and may rightly foresee its end, as when
+    a discharge is nearly over. There, only what a probe climbs beyond the calmest one counts.
+    """
     short_k, middle_k, long_k = (probe_summaries[f"history.mean_{s}s_k"] for s in (60, 180, 600))
     # The means count from the last reading, which is believed at once beyond any flicker.
     now_k = np.maximum(short_k, -FLICKER_K)
-    return (denoised(now_k - long_k) > FLICKER_K) & (denoised(now_k - middle_k) > STILL_RISING_K)
+    climb_k = now_k - long_k
+    if resolution_c < COARSE_STEP_C:
+        climb_k -= np.fmin.reduce(climb_k, axis=1, keepdims=True, initial=np.inf).clip(min=0)
+    return (denoised(climb_k) > FLICKER_K) & (denoised(now_k - middle_k) > STILL_RISING_K)
 
 
 def guarded(

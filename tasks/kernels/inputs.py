@@ -107,7 +107,7 @@ def build_inputs(grid: Frames, rows: np.ndarray, recipe: Recipe, history: bool =
     situation = {
         "charging": by_pack["load.charging"][:, None],
         "pack_c": by_pack["level.pack_c"][:, None],
-        "climbing": slotted(is_climbing(by_probe)).astype(float),
+        "climbing": slotted(is_climbing(by_probe, recipe["clean"]["resolution_c"])).astype(float),
         "pack_travel": by_pack["pack.travel_300s_k"][:, None],
         "probe_travel": slotted(by_probe["steps.travel_1800s_k"]),
         "rms_a": by_pack["load.rms_180s_a"][:, None],

@@ -92,3 +92,23 @@ def test_a_climb_is_told_from_flicker_and_from_a_plateau(k_per_min, within_min):
     assert not climbing[:, 1:].any()
     assert not climbing[np.r_[:200, 320:400], 0].any()
     assert climbing[280:320, 0].mean() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("resolution_c", "k_per_min", "expected"),
+    [
+        (1.0, [1], [True]),
+        (1.0, [1, 1], [True, True]),
+        (0.1, [1], [False]),
+        (0.1, [1, 1], [False, False]),
+        (0.1, [2, 1], [True, False]),
+        (0.1, [1, 0, np.nan], [True, False, False]),
+        (0.1, [0.2, -1], [False, False]),
+    ],
+)
+def test_a_fine_sensor_climbs_only_apart_from_its_pack(resolution_c, k_per_min, expected):
+    chosen = recipe(clean={"resolution_c": resolution_c})
+    true_c = 25 + np.arange(91)[:, None] / 6 * k_per_min
+    grid = grid_of(np.rint(true_c / resolution_c) * resolution_c, chosen)
+    climbing = build_inputs(grid, np.array([90]), chosen).situation["climbing"][0]
+    assert (climbing > 0).tolist() == expected
