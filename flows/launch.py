@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import importlib
 import os
-from contextlib import nullcontext
 from datetime import date
 
 from flows.session import prefect_session
+from tasks.environment import collect_seldom
 from tasks.errors import InputError, nearest
 from tasks.stages.graph import STAGES
 from tasks.workspace import Workspace
@@ -15,6 +15,7 @@ from tasks.workspace import Workspace
 
 def run_stage(workspace: Workspace, address: str) -> None:
     """`address` is `prepare` or `<stage>@<fleet>`, as DVC writes it."""
+    collect_seldom()
     name, _, fleet = address.rpartition(":")[2].partition("@")
     if name == "prepare":
         from tasks.stages.prepare import prepare
@@ -24,7 +25,10 @@ def run_stage(workspace: Workspace, address: str) -> None:
     if name not in STAGES:
         raise InputError(f"unknown stage '{name}'. {nearest(name, STAGES)}")
     job, module = workspace.fleet(fleet), STAGES[name].module
-    with prefect_session(workspace) if module.startswith("flows.") else nullcontext():
+    if module.startswith("flows."):
+        with prefect_session(workspace, module) as flows:
+            getattr(flows, name)(job)
+    else:
         getattr(importlib.import_module(module), name)(job)
 
 
@@ -35,11 +39,9 @@ def run_nightly(workspace: Workspace, day: date | None) -> bool:
     check_nightly(workspace, day)
     with (
         workspace.lock("nightly", "another nightly job is at work here."),
-        prefect_session(workspace),
+        prefect_session(workspace, "flows.nightly") as flows,
     ):
-        from flows.nightly import all_fleets
-
-        return not all_fleets(workspace.root, day)
+        return not flows.all_fleets(workspace.root, day)
 
 
 def run_schedule(workspace: Workspace) -> None:
@@ -48,7 +50,5 @@ def run_schedule(workspace: Workspace) -> None:
             "a schedule needs a real server. Set $PREFECT_API_URL, or use `packtherm serve`."
         )
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
-    with prefect_session(workspace):
-        from flows.schedule import serve_schedule
-
-        serve_schedule(workspace)
+    with prefect_session(workspace, "flows.schedule") as flows:
+        flows.serve_schedule(workspace)

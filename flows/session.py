@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import logging
 import os
 import shutil
@@ -9,9 +10,11 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from tasks.environment import keep_quiet
+from flows.temporary_server import TemporaryServer
+from tasks.environment import collect_seldom, keep_quiet
 from tasks.errors import InputError
 from tasks.workspace import Workspace
 
@@ -20,49 +23,35 @@ TEMPORARY_SERVER = {
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
     "PREFECT_SERVER_LOGGING_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_TO_API_ENABLED": "false",
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
 }
 
 
 @contextmanager
-def prefect_session(workspace: Workspace) -> Iterator[None]:
-    """Enter before Prefect is first imported: it reads its settings then."""
+def prefect_session(workspace: Workspace, module: str) -> Iterator[ModuleType]:
+    """Imports the module. Enter before Prefect is first imported: it reads its settings then."""
     keep_quiet()
     os.environ.setdefault("PREFECT_HOME", str(workspace.private / "prefect"))
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "CRITICAL")
     Path(os.environ["PREFECT_HOME"]).mkdir(parents=True, exist_ok=True)
     if os.environ.get("PREFECT_API_URL"):
-        yield
+        yield importlib.import_module(module)
         return
     for name, value in TEMPORARY_SERVER.items():
         os.environ.setdefault(name, value)
-    from prefect.server.api.server import SubprocessASGIServer
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
     # Started here, or each worker process would start one of its own.
-    server = SubprocessASGIServer()
-    with _without_stderr():
-        server.start()
+    server = TemporaryServer(workspace.private / "logs" / "temporary-server.log")
     try:
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
+        flows = importlib.import_module(module)
+        server.wait_until_ready()
         with temporary_settings({PREFECT_API_URL: server.api_url}):
-            yield
+            yield flows
             _send_events()
     finally:
         logging.getLogger("prefect").disabled = True
         server.stop()
-
-
-@contextmanager
-def _without_stderr() -> Iterator[None]:
-    """The temporary server inherits stderr, and prints tracebacks to it as it stops."""
-    kept = os.dup(2)
-    try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
 
 
 def _send_events() -> None:
@@ -84,7 +73,7 @@ def task_runner(workspace: Workspace, worth_processes: bool = True) -> Any:
     # Workers are as many as the cores, so each keeps to one thread.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
         os.environ.setdefault(name, "1")
-    return ProcessPoolTaskRunner(max_workers=compute.workers)
+    return ProcessPoolTaskRunner(max_workers=compute.workers, initializer=collect_seldom)
 
 
 def _dask_runner(address: str) -> Any:

@@ -13,7 +13,7 @@ from flows.steps import step
 from tasks.core import training as core
 from tasks.files import atomic_folder, read_json, write_json
 from tasks.training import results
-from tasks.training.fitting import fit_fold
+from tasks.training.shares import deal, fit_core_folds, fit_folds, progress
 from tasks.workspace import Job, Workspace
 
 
@@ -38,34 +38,34 @@ def train_flow(root: Path, fleet: str) -> None:
         job.say(
             f"train: {len(specs) + len(core_specs)} models on {len(folds) - 1} folds and a holdout"
         )
-        forecast_fit, core_fit = step(fit_fold), step(core.fit_core_fold)
+        shares = deal(folds, job.workspace.params.compute)
+        forecast_fit, core_fit = step(fit_folds), step(fit_core_folds)
         pending = {
             name: [
                 forecast_fit.submit(
-                    scratch, name, spec, fold, results.search_of(job, name, spec, data_hash)
+                    scratch, name, spec, some, results.search_of(job, name, spec, data_hash)
                 )
-                for fold in folds
+                for some in shares
             ]
             for name, spec in specs.items()
         }
         pending_core = {
-            name: [core_fit.submit(scratch, name, fold) for fold in folds] for name in core_specs
+            name: [core_fit.submit(scratch, name, some) for some in shares] for name in core_specs
         }
         for name, futures in pending.items():
-            results.gather(scratch, folder, name, _awaited(job, name, futures))
+            results.gather(scratch, folder, name, _awaited(job, scratch / name, folds, futures))
         for name, futures in pending_core.items():
-            core.gather_core(scratch, folder, name, _awaited(job, f"core {name}", futures))
+            fits = _awaited(job, scratch / f"core.{name}", folds, futures)
+            core.gather_core(scratch, folder, name, fits)
         for file in (core.GRID, core.PLAN) if core_specs else ():
             shutil.copyfile(scratch / file, folder / file)
         write_json(folder / "trained.json", {"models": list(specs), "data_hash": data_hash})
 
 
-def _awaited(job: Job, name: str, futures: list[Any]) -> list[dict[str, Any]]:
-    fits, told_s = [], 0.0
-    for future in futures:
-        fits.append(future.result())
-        spent_s = sum(fit["seconds"] for fit in fits)
-        if len(fits) == len(futures) or spent_s > told_s + 40:
-            job.say(f"train: {name}, {len(fits)} of {len(futures)} fits, {spent_s:.0f} s")
-            told_s = spent_s
+def _awaited(job: Job, stem: Path, folds: range, futures: list[Any]) -> list[dict[str, Any]]:
+    """The fits, in the folds' order."""
+    with progress(job.say, stem, folds):
+        fits = sorted((fit for one in futures for fit in one.result()), key=lambda fit: fit["fold"])
+    spent_s = sum(fit["seconds"] for fit in fits)
+    job.say(f"train: {stem.name}, {len(fits)} of {len(folds)} fits, {spent_s:.0f} s")
     return fits

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -25,6 +27,12 @@ def keep_quiet() -> None:
     """Call before importing any of them. What the user has set stands."""
     for name, value in QUIET.items():
         os.environ.setdefault(name, value)
+
+
+def collect_seldom() -> None:
+    """For a process of our own, whose imports and exit would spend seconds seeking garbage."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
 
 def child_environment() -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""One model on one fold: the unit of work that is handed to workers."""
+"""One model on one fold."""
 
 from __future__ import annotations
 
