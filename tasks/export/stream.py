@@ -13,6 +13,7 @@ import json
 import signal
 import sys
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
@@ -32,19 +33,25 @@ COLUMNS = ("mean_c", "median_c", "lower_c", "upper_c")
 
 
 class Stream:
-    """One vehicle's frames since its last gap. Invalid markers must be NaN already."""
+    """One vehicle's frames, as far back as models read. Invalid markers must be NaN already."""
 
     def __init__(self) -> None:
-        self.time_us: list[int] = []
-        self.rows: list[dict[str, float]] = []
+        self.time_us: deque[int] = deque()
+        self.rows: deque[dict[str, float]] = deque()
 
     def push(self, time_us: int, readings: dict[str, float]) -> None:
         if self.time_us and time_us <= self.time_us[-1]:
             return
         if self.time_us and time_us - self.time_us[-1] > CONTRACT["gap_s"] * MICROSECONDS:
-            self.time_us, self.rows = [], []
+            self.time_us, self.rows = deque(), deque()
         self.time_us.append(time_us)
         self.rows.append(readings)
+        oldest_us = time_us - (CONTRACT["history_s"] or np.inf) * MICROSECONDS
+        while len(self.rows) > 1 and self.time_us[1] < oldest_us:
+            self.time_us.popleft()
+            dropped = self.rows.popleft()
+            # A state such as `charging` holds until it is reported again, however long that takes.
+            self.rows[0] = dropped | {n: v for n, v in self.rows[0].items() if not np.isnan(v)}
 
     def forecast(self, origin_us: int) -> Iterator[tuple[Any, ...]]:
         """Probe, horizon, the four values and the model, for an origin from the last frame on."""

@@ -14,13 +14,17 @@ from tasks import kernels
 from tasks.errors import InputError, shortlist
 from tasks.files import atomic_file, write_json, write_text
 from tasks.forecasting import Champions
+from tasks.kernels.inputs import Recipe
 from tasks.registry.champions import lineup, no_champion
+from tasks.training.origins import reach_s
 from tasks.workspace import Job
 
 FORMAT = 1
 KERNELS = "packtherm_kernels"
 # Room for packs with more probes than the fleet has had; an empty slot costs a little time.
 SPARE_SLOTS = 2
+# Groups of inputs that count from the start of a trip or stretch, however long ago.
+UNBOUNDED = {"accumulated", "trip"}
 SCHEMA = {
     "model": pl.String,
     "probes": pl.Int64,
@@ -54,6 +58,13 @@ def export_champions(job: Job, folder: Path) -> pl.DataFrame:
         if row["note"]:
             log.warning("%s: warning: %s", row["model"], row["note"])
     return pl.DataFrame(rows, SCHEMA)
+
+
+def history_s(recipes: list[Recipe]) -> float | None:
+    """How far back a stream must keep frames; None for all since the last gap."""
+    if any(UNBOUNDED.intersection(recipe["window"]["inputs"]) for recipe in recipes):
+        return None
+    return max(map(reach_s, recipes), default=None)
 
 
 def _export_forecasters(job: Job, champions: Champions, folder: Path) -> list[dict[str, Any]]:
@@ -90,6 +101,7 @@ def _export_forecasters(job: Job, champions: Champions, folder: Path) -> list[di
         "simulated": job.fleet.simulated,
         "slots": slots,
         "gap_s": champions.recipe["resample"]["gap_s"],
+        "history_s": history_s([model["recipe"] for model in models.values()]),
         "probes": {probe: names.get(bundle) for probe, bundle in champions.by_probe.items()},
         "fallback": names.get(champions.fallback),
         "models": models,

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -194,6 +195,29 @@ def test_the_exported_stream_matches_with_numpy_and_onnxruntime_alone(trained, t
         ["probe", "origin", "horizon_s"],
     )
     assert_frame_equal(found.sort(order), expected.sort(order), abs_tol=1e-3, rel_tol=0)
+
+
+def test_a_stream_that_never_pauses_keeps_a_bounded_past(trained, tmp_path, monkeypatch):
+    packtherm.export("cars", tmp_path, workspace=trained)
+    monkeypatch.syspath_prepend(tmp_path)
+    example, row = runpy.run_path(tmp_path / "stream.py"), pl.int_range(pl.len())
+    # The charge flag falls silent for longer than the stream remembers, and that opens no trip.
+    table = NEW_DAY.head(721).with_columns(
+        time=pl.col("time").first().dt.truncate("1h") + pl.duration(seconds=10 * row),
+        charging=pl.when(~row.is_between(10, 715)).then(False),
+        powered=True,
+        plugged=False,
+    )
+    stream = example["Stream"]()
+    frames = table.select(pl.selectors.numeric(), pl.selectors.boolean()).cast(pl.Float64)
+    for time_us, frame in zip(
+        table["time"].to_physical(), frames.fill_null(np.nan).to_dicts(), strict=True
+    ):
+        stream.push(time_us, frame)
+    assert 1200 < 10 * len(stream.rows) <= example["CONTRACT"]["history_s"] + 20 < 2400
+    expected = packtherm.forecast("cars", table, workspace=trained).sort("probe", "horizon_s")
+    found = np.array([one[2:6] for one in sorted(stream.forecast(time_us))])
+    assert found == pytest.approx(expected[example["COLUMNS"]].to_numpy(), abs=1e-3)
 
 
 def test_the_exported_core_matches(trained, tmp_path):

@@ -3,7 +3,8 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tasks.frames import to_frames
+from tasks.export.writing import UNBOUNDED, history_s
+from tasks.frames import times, to_frames
 from tasks.kernels import cleaning, decomposition
 from tasks.kernels.inputs import build_inputs, future_change, prepare
 from tests.support import ALL_INPUTS, recipe, simulated, telemetry
@@ -105,6 +106,24 @@ def test_nothing_reaches_across_a_nine_hour_gap(method):
             found.arrays[name][..., kept], expected.arrays[name][..., kept], atol=2e-4, rtol=1e-6
         )
     assert np.isnan(future_change(both, np.array([skipped - 1]), [1])).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("method", ["none", "hampel", "zscore", "tppr_ewma"])
+def test_no_input_reads_beyond_the_history_that_a_stream_keeps(method, seed):
+    random, table = np.random.default_rng(seed), simulated(seed)
+    inputs = [group for group in ALL_INPUTS if group not in UNBOUNDED]
+    chosen = recipe(clean={"method": method}, window={"inputs": inputs, "memory_s": 1800})
+    time_us = np.cumsum(random.choice([1, 10, 290], table.height, p=[0.3, 0.68, 0.02])) * 10**6
+    frames = to_frames(table.with_columns(time=times(time_us)))
+    whole = prepare(frames, chosen)
+    for row in random.integers(len(whole) // 2, len(whole), 4):
+        first = np.searchsorted(time_us, whole.time_us[row] - history_s([chosen]) * 10**6) - 1
+        kept = prepare(frames.take(np.arange(first, len(time_us))), chosen)
+        found = build_inputs(kept, np.array([row - len(whole) + len(kept)]), chosen)
+        for name, expected in build_inputs(whole, np.array([row]), chosen).arrays.items():
+            assert_allclose(found.arrays[name], expected, atol=2e-4, rtol=1e-6)
+    assert history_s([chosen, recipe(window=EVERYTHING)]) is None
 
 
 @pytest.mark.parametrize("seed", range(4))
