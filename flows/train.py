@@ -53,19 +53,22 @@ def train_flow(root: Path, fleet: str) -> None:
             name: [core_fit.submit(scratch, name, some) for some in shares] for name in core_specs
         }
         for name, futures in pending.items():
-            results.gather(scratch, folder, name, _awaited(job, scratch / name, folds, futures))
+            fits = _awaited(job, name, scratch / name, folds, futures)
+            results.gather(scratch, folder, name, fits)
         for name, futures in pending_core.items():
-            fits = _awaited(job, scratch / f"core.{name}", folds, futures)
+            fits = _awaited(job, f"core {name}", scratch / f"core.{name}", folds, futures)
             core.gather_core(scratch, folder, name, fits)
         for file in (core.GRID, core.PLAN) if core_specs else ():
             shutil.copyfile(scratch / file, folder / file)
         write_json(folder / "trained.json", {"models": list(specs), "data_hash": data_hash})
 
 
-def _awaited(job: Job, stem: Path, folds: range, futures: list[Any]) -> list[dict[str, Any]]:
+def _awaited(
+    job: Job, name: str, stem: Path, folds: range, futures: list[Any]
+) -> list[dict[str, Any]]:
     """The fits, in the folds' order."""
-    with progress(job.say, stem, folds):
+    with progress(lambda done: job.say(f"train: {name}, {done} of {len(folds)} fits"), stem, folds):
         fits = sorted((fit for one in futures for fit in one.result()), key=lambda fit: fit["fold"])
     spent_s = sum(fit["seconds"] for fit in fits)
-    job.say(f"train: {stem.name}, {len(fits)} of {len(folds)} fits, {spent_s:.0f} s")
+    job.say(f"train: {name}, {len(fits)} of {len(folds)} fits, {spent_s:.0f} s")
     return fits

@@ -32,16 +32,16 @@ def fit_core_folds(scratch: Path, name: str, folds: list[int]) -> list[dict[str,
 
 @contextmanager
 def progress(
-    say: Callable[[str], None], stem: Path, folds: range, every_s: float = 30
+    say: Callable[[int], None], stem: Path, folds: range, every_s: float = 30
 ) -> Iterator[None]:
-    """Tells of new fits meanwhile. Each leaves `<stem>.<fold>.npy`, wherever it ran."""
+    """Counts the fits as they end. Each leaves `<stem>.<fold>.npy`, wherever it ran."""
     over = threading.Event()
 
     def tell() -> None:
         told = 0
         while not over.wait(every_s):
             if (done := sum(Path(f"{stem}.{fold}.npy").exists() for fold in folds)) > told:
-                say(f"train: {stem.name}, {done} of {len(folds)} fits")
+                say(done)
                 told = done
 
     teller = threading.Thread(target=tell, daemon=True)

@@ -24,7 +24,7 @@ def test_progress_tells_only_of_this_models_new_fits(tmp_path):
     for name in ("mlp.0.npy", "mlp_wide.1.npy", "core.mlp.1.npy"):
         (tmp_path / name).touch()
     with progress(said.put, tmp_path / "mlp", range(3), every_s=0.001):
-        assert said.get(timeout=30) == "train: mlp, 1 of 3 fits"
+        assert said.get(timeout=30) == 1
         (tmp_path / "mlp.2.npy").touch()
-        assert said.get(timeout=30) == "train: mlp, 2 of 3 fits"
+        assert said.get(timeout=30) == 2
     assert said.empty()
