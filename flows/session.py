@@ -41,15 +41,15 @@ def prefect_session(workspace: Workspace, module: str) -> Iterator[ModuleType]:
         os.environ.setdefault(name, value)
     # Started here, or each worker process would start one of its own.
     server = TemporaryServer(workspace.private / "logs" / "temporary-server.log")
+    # Not Prefect's `temporary_settings`: its own threads would miss that and start another server.
+    os.environ["PREFECT_API_URL"] = server.api_url
     try:
-        from prefect.settings import PREFECT_API_URL, temporary_settings
-
         flows = importlib.import_module(module)
         server.wait_until_ready()
-        with temporary_settings({PREFECT_API_URL: server.api_url}):
-            yield flows
-            _send_events()
+        yield flows
+        _send_events()
     finally:
+        del os.environ["PREFECT_API_URL"]
         logging.getLogger("prefect").disabled = True
         server.stop()
 

@@ -2,12 +2,15 @@
 
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import psutil
 import pytest
 
 from flows.temporary_server import TemporaryServer
-from tasks.environment import child_environment
+from tasks.environment import child_environment, python_module
+from tests.support import set_params
 
 STARTER = """
 import pathlib, sys
@@ -44,3 +47,18 @@ def test_a_failed_start_names_the_log_that_has_the_cause(tmp_path, monkeypatch):
         server.wait_until_ready()
     server.stop()
     assert "not a database" in server.log.read_text()
+
+
+def test_a_stage_and_its_workers_share_one_server(workspace):
+    set_params(workspace, train__models=["persistence", "linear"], search={})
+    call = python_module("packtherm", "stage", "train@cars")
+    stage, servers = psutil.Popen(call, cwd=workspace, env=child_environment()), set()
+    while stage.poll() is None:
+        with suppress(psutil.Error):
+            for child in stage.children(recursive=True):
+                serves = {"flows.temporary_server", "uvicorn"}.intersection(child.cmdline())
+                # For a moment, any command that a server runs still bears its name.
+                if serves and child.ppid() not in servers:
+                    servers.add(child.pid)
+        time.sleep(0.1)
+    assert (stage.returncode, len(servers)) == (0, 1)
