@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import ctypes
 import gc
 import os
 import sys
@@ -33,6 +34,12 @@ def collect_seldom() -> None:
     """For a process of our own, whose imports and exit would spend seconds seeking garbage."""
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
+
+
+def return_freed_memory() -> None:
+    """For a process that goes on to wait for others: glibc would keep its freed pages."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def child_environment() -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tasks.environment import return_freed_memory
 from tasks.errors import InputError
 from tasks.files import folder_sha256, text_sha256, write_json
 from tasks.params.sections import Search
@@ -23,6 +24,8 @@ def stage_sample(job: Job, scratch: Path) -> None:
             "params.yaml: train.max_rows leaves too few origins for the folds. Raise it."
         )
     sample.save(scratch)
+    del sample
+    return_freed_memory()
 
 
 def data_hash(job: Job) -> str:
