@@ -13,11 +13,10 @@ import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
 
 from tasks.environment import collect_seldom, python_module
+from tasks.loopback import HOST, answers
 
-HOST = "127.0.0.1"
 START_S = 180
 STOP_S = 10
 
@@ -41,10 +40,8 @@ class TemporaryServer:
 
     def wait_until_ready(self) -> None:
         """Its port listens from the start, so one request waits for the answer."""
-        try:
-            build_opener(ProxyHandler({})).open(f"{self.api_url}/health", timeout=START_S).close()
-        except (OSError, ValueError):
-            raise RuntimeError(f"Prefect's server did not start. See {self.log}.") from None
+        if not (self.api_url and answers(f"{self.api_url}/health", START_S)):
+            raise RuntimeError(f"Prefect's server did not start. See {self.log}.")
 
     def stop(self) -> None:
         with suppress(subprocess.TimeoutExpired):

@@ -9,14 +9,13 @@ import subprocess
 import threading
 import time
 from contextlib import ExitStack, suppress
-from urllib.request import ProxyHandler, build_opener
 
 from tasks.environment import child_environment, python_module
 from tasks.errors import InputError
+from tasks.loopback import HOST, answers
 from tasks.registry.store import Store, tracking_uri
 from tasks.workspace import Workspace
 
-HOST = "127.0.0.1"
 START_S = 240
 STOP_S = 20
 
@@ -128,7 +127,7 @@ class _Children(ExitStack):
     def wait_for(self, url: str) -> bool:
         deadline = time.monotonic() + START_S
         while self.running():
-            with suppress(OSError), build_opener(ProxyHandler({})).open(url, timeout=5):
+            if answers(url, timeout_s=5):
                 return True
             if time.monotonic() > deadline:
                 raise RuntimeError(f"{url} did not answer. See {self.workspace.private / 'logs'}.")
