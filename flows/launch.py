@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
+from contextlib import nullcontext
 from datetime import date
 
 from flows.session import prefect_session
@@ -25,10 +26,7 @@ def run_stage(workspace: Workspace, address: str) -> None:
     if name not in STAGES:
         raise InputError(f"unknown stage '{name}'. {nearest(name, STAGES)}")
     job, module = workspace.fleet(fleet), STAGES[name].module
-    if module.startswith("flows."):
-        with prefect_session(workspace, module) as flows:
-            getattr(flows, name)(job)
-    else:
+    with prefect_session(workspace, module) if module.startswith("flows.") else nullcontext():
         getattr(importlib.import_module(module), name)(job)
 
 
@@ -39,9 +37,11 @@ def run_nightly(workspace: Workspace, day: date | None) -> bool:
     check_nightly(workspace, day)
     with (
         workspace.lock("nightly", "another nightly job is at work here."),
-        prefect_session(workspace, "flows.nightly") as flows,
+        prefect_session(workspace, "flows.nightly"),
     ):
-        return not flows.all_fleets(workspace.root, day)
+        from flows.nightly import all_fleets
+
+        return not all_fleets(workspace.root, day)
 
 
 def run_schedule(workspace: Workspace) -> None:
@@ -50,5 +50,7 @@ def run_schedule(workspace: Workspace) -> None:
             "a schedule needs a real server. Set $PREFECT_API_URL, or use `packtherm serve`."
         )
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
-    with prefect_session(workspace, "flows.schedule") as flows:
-        flows.serve_schedule(workspace)
+    with prefect_session(workspace, "flows.schedule"):
+        from flows.schedule import serve_schedule
+
+        serve_schedule(workspace)

@@ -10,7 +10,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from flows.temporary_server import TemporaryServer
@@ -28,14 +27,17 @@ TEMPORARY_SERVER = {
 
 
 @contextmanager
-def prefect_session(workspace: Workspace, module: str) -> Iterator[ModuleType]:
-    """Imports the module. Enter before Prefect is first imported: it reads its settings then."""
+def prefect_session(workspace: Workspace, preload: str) -> Iterator[None]:
+    """Enter before Prefect is first imported: it reads its settings then.
+
+    The module `preload` is imported while a temporary server starts.
+    """
     keep_quiet()
     os.environ.setdefault("PREFECT_HOME", str(workspace.private / "prefect"))
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "CRITICAL")
     Path(os.environ["PREFECT_HOME"]).mkdir(parents=True, exist_ok=True)
     if os.environ.get("PREFECT_API_URL"):
-        yield importlib.import_module(module)
+        yield
         return
     for name, value in TEMPORARY_SERVER.items():
         os.environ.setdefault(name, value)
@@ -44,9 +46,9 @@ def prefect_session(workspace: Workspace, module: str) -> Iterator[ModuleType]:
     # Not Prefect's `temporary_settings`: its own threads would miss that and start another server.
     os.environ["PREFECT_API_URL"] = server.api_url
     try:
-        flows = importlib.import_module(module)
+        importlib.import_module(preload)
         server.wait_until_ready()
-        yield flows
+        yield
         _send_events()
     finally:
         del os.environ["PREFECT_API_URL"]
