@@ -152,16 +152,19 @@ class Bmpttery(Network):
 class Attention(Network):
     max_rows: PositiveInt = 800_000
     steps: PositiveInt | None = 6
-    epochs: PositiveInt = 6
+    epochs: PositiveInt = 5
     batch_size: PositiveInt = 64
     learning_rate: PositiveFloat = 0.008
     weight_decay: NonNegativeFloat = 0.2
     max_gradient: PositiveFloat | None = 0.3
     validation_share: Share = 0.0
     layers: Widths = [48, 48]
+    dropout: Share = 0.25
     event_sigmas: PositiveFloat | None = 2.0
     horizon_decay: NonNegativeFloat = 2.0
     pack_noise: NonNegativeFloat = 1.0
+    layouts: int = Field(16, ge=0)
+    layout_noise: NonNegativeFloat = 0.7
 
 
 class LstmXgboost(Recurrent):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
+
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -9,9 +11,15 @@ from torch.nn.functional import embedding, linear, silu
 
 from models import settings
 from models.encoder import INPUTS, Encoder
+from models.neural.base import Samples
 from models.neural.batches import PacksBySize
+from models.neural.layouts import Layouts
 from models.neural.packwise import PackwiseModel
+from models.neural.pairs import Pairs
 from models.neural.stairs import Stairs
+from models.neural.tracing import PackModule
+from models.protocol import Weights
+from models.weights import nest, pack, part_of, unpack
 from models.windows import Windows, sensor_step_c
 
 KEY_WIDTH = 16
@@ -28,14 +36,61 @@ class Attention(PackwiseModel[settings.Attention]):
             encoder.add_levels(windows, step_k)
         if "place" not in without:
             encoder.add_label(windows)
+        most = self.settings.layouts if self.settings.summaries else 0
+        self.layouts = Layouts.fitted(windows, without, most)
         return encoder
 
     def build_network(self) -> nn.Module:
-        return _Network(self.encoder, self.scale_k, self.settings)
+        return _Network(self.encoder, self.layouts, self.scale_k, self.settings)
+
+    def samples(self, windows: Windows, change_k: np.ndarray) -> Samples:
+        samples = super().samples(windows, change_k)
+        if self.layouts:
+            chosen = (one[samples.origins[:, 0]] for one in self.layouts.chosen(windows))
+            unseen = self.layouts.describe_unseen(*chosen)
+            samples.inputs[0][..., : unseen.shape[2]] = unseen.numpy()
+        return samples
+
+    def encoded(self, windows: Windows) -> list[np.ndarray]:
+        own, *rest = super().encoded(windows)
+        if self.layouts:
+            described = self.layouts.describe(*self.layouts.chosen(windows))
+            own = np.concatenate([described.numpy(), own], axis=2)
+        return [own, *rest]
+
+    def as_module(self) -> PackModule:
+        module = super().as_module()
+        return _WithLayouts(module, self.layouts) if self.layouts else module
+
+    def weights(self) -> Weights:
+        layouts = nest("layouts", pack(asdict(self.layouts))) if self.layouts else {}
+        return {**super().weights(), **layouts}
+
+    def restore(self, weights: Weights) -> None:
+        stored = part_of("layouts", weights)
+        self.layouts = Layouts(**unpack(stored)) if stored else None
+        super().restore(weights)
+
+
+class _WithLayouts(PackModule):
+    def __init__(self, plain: PackModule, layouts: Layouts) -> None:
+        super().__init__(plain.encoder, plain.network, plain.scale_k.numpy())
+        self.layouts = layouts
+
+    def encoded(self, *arrays: Tensor) -> list[Tensor]:
+        own, *rest = super().encoded(*arrays)
+        chosen = arrays[0].index_select(2, torch.tensor(self.layouts.columns))
+        return [torch.cat([self.layouts.describe(chosen, arrays[-1]), own], dim=2), *rest]
 
 
 class _Network(nn.Module):
-    def __init__(self, encoder: Encoder, scale_k: np.ndarray, chosen: settings.Attention) -> None:
+    def __init__(
+        self,
+        encoder: Encoder,
+        layouts: Layouts | None,
+        scale_k: np.ndarray,
+        chosen: settings.Attention,
+    ) -> None:
         super().__init__()
         own, pack, channels, signals = map(encoder.width, INPUTS)
         width, self.chosen = chosen.layers[0], chosen
@@ -47,6 +102,7 @@ class _Network(nn.Module):
             # Zeros, so that a label which was never learnt says nothing.
             self.labels = nn.Parameter(torch.zeros(encoder.count("labels"), LABEL_WIDTH))
             own += LABEL_WIDTH - 1
+        self.pairs = Pairs(layouts, width, chosen.layout_noise) if layouts else None
         self.embed_probe = nn.Linear(own + encoder.steps * channels, width)
         self.embed_pack = nn.Linear(pack + encoder.steps * signals, width)
         self.ask, self.hear = nn.Linear(width, 3 * KEY_WIDTH), nn.Linear(KEY_WIDTH, width)
@@ -79,11 +135,15 @@ class _Network(nn.Module):
         if self.labels is None:
             return own, self.embed_probe(torch.cat([own, history], dim=2))
         own, places = own[..., :-1], embedding(own[..., -1].long(), self.labels)
+        # In two products, since only the places need a gradient.
+        first = sum(self.pairs.widths) if self.pairs else 0
+        widths = [own.shape[2] - first, LABEL_WIDTH, history.shape[2]]
+        for_own, for_place, for_history = self.embed_probe.weight.split(widths, dim=1)
+        if self.pairs:
+            own, places = own[..., first:], torch.cat([places, *self.pairs(own[..., :first])], 2)
+            for_place = torch.cat([for_place, self.pairs.embed.weight], dim=1)
         if self.training:
             places = places * (torch.rand_like(own[:, :1, :1]) >= self.chosen.dropout)
-        # In two products, since only the places need a gradient.
-        widths = [own.shape[2], LABEL_WIDTH, history.shape[2]]
-        for_own, for_place, for_history = self.embed_probe.weight.split(widths, dim=1)
         given = linear(torch.cat([own, history], dim=2), torch.cat([for_own, for_history], dim=1))
         return own, given + linear(places, for_place, self.embed_probe.bias)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from torch import nn
 
 from models.encoder import INPUTS
 from models.neural.base import NeuralModel, Samples, Settings
@@ -31,24 +30,22 @@ class PackwiseModel(NeuralModel[Settings]):
         # A piece at a time, since encoding holds several copies of what it is given.
         inputs = [
             np.empty((len(origins), *one.shape[1:]), np.float32)
-            for one in self._encoded(windows.take(origins[:1]))
+            for one in self.encoded(windows.take(origins[:1]))
         ]
         for some in _pieces(len(origins), windows):
-            for whole, piece in zip(
-                inputs, self._encoded(windows.take(origins[some])), strict=True
-            ):
+            for whole, piece in zip(inputs, self.encoded(windows.take(origins[some])), strict=True):
                 whole[some] = piece
         return Samples(inputs, change_k[origins], origins[:, None])
 
     def batches(self, windows: Windows) -> Iterator[tuple[slice, list[np.ndarray]]]:
         for origins in _pieces(len(windows), windows):
-            yield origins, self._encoded(windows.take(origins))
+            yield origins, self.encoded(windows.take(origins))
 
-    def _encoded(self, windows: Windows) -> list[np.ndarray]:
+    def encoded(self, windows: Windows) -> list[np.ndarray]:
         encoded = [self.encoder.encode(name, getattr(windows, name)) for name in INPUTS]
         return [*encoded, windows.present.astype(np.float32)]
 
-    def as_module(self) -> nn.Module:
+    def as_module(self) -> PackModule:
         return PackModule(self.encoder, self.network, self.scale_k)
 
 

@@ -25,8 +25,10 @@ class PackModule(nn.Module):
 
     def forward(self, *arrays: Tensor) -> Tensor:
         present = arrays[-1].float()
-        encoded = [self._encode(name, one) for name, one in zip(INPUTS, arrays, strict=False)]
-        return self.answer(encoded, present) * present[..., None] * self.scale_k
+        return self.answer(self.encoded(*arrays), present) * present[..., None] * self.scale_k
+
+    def encoded(self, *arrays: Tensor) -> list[Tensor]:
+        return [self._encode(name, one) for name, one in zip(INPUTS, arrays, strict=False)]
 
     def answer(self, encoded: list[Tensor], present: Tensor) -> Tensor:
         return self.network(*encoded, present)
