@@ -14,7 +14,7 @@ from models.protocol import Exportable
 from tasks.bundle import Bundle
 from tasks.evaluation.calibration import calibrate
 from tasks.evaluation.cases import Cases
-from tasks.export.graphs import to_onnx
+from tasks.export.graphs import open_session, to_onnx
 from tasks.forecasting import Champions, forecast_vehicle
 from tasks.frames import to_frames
 from tasks.params.specs import model_spec
@@ -141,6 +141,14 @@ def test_export_matches_or_is_declared_impossible(name):
     if is_exportable(spec_of(name)):
         # It raises if ONNX Runtime and the model disagree.
         assert to_onnx(bundle, slots=5)[1]["present"]["shape"] == [None, 5]
+
+
+def test_the_export_knows_the_layouts_that_attention_learnt():
+    (bundle, model), windows = bundle_of("attention"), sample().windows
+    assert model.layouts.describe(*model.layouts.chosen(windows))[..., -1].mean() > 0.9
+    graph, contract, _ = to_onnx(bundle, slots=4)
+    found_k = open_session(graph).run(None, {name: getattr(windows, name) for name in contract})
+    assert_allclose(found_k[0], model.predict(windows), atol=1e-4)
 
 
 @pytest.mark.parametrize("name", ["linear", "catboost", "mlp", "svr", "adaboost"])
