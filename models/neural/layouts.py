@@ -30,6 +30,8 @@ FREE_LEVEL_K2 = 1.0
 BLOCKS = 6
 # One faulty probe must not drag the others' forecasts along.
 FARTHEST_K, FARTHEST_SIGMAS = 3.0, 4.0
+# Another design may have the same labels. Trust fades as the pack's mean gap grows past these.
+DOUBTED_SIGMAS, FOREIGN_SIGMAS = 1.6, 2.2
 
 
 @dataclass(frozen=True)
@@ -89,10 +91,11 @@ class Layouts:
         offsets_k = _from_pack_k(chosen, present) - usual_k[..., None]
         offsets_k = offsets_k.clamp(-FARTHEST_K, FARTHEST_K) * known
         scaled = torch.cat([offsets_k, weights @ offsets_k], dim=2) * torch.tensor(self.gain)
+        scaled = scaled.clamp(-FARTHEST_SIGMAS, FARTHEST_SIGMAS)
+        misfit = scaled[..., self.estimates + 1].abs().sum(dim=1) / _probes(present)
+        trust = ((FOREIGN_SIGMAS - misfit) / (FOREIGN_SIGMAS - DOUBTED_SIGMAS)).clamp(0, 1)
         number = which @ torch.arange(1.0, len(self.labels) + 1)[:, None]
-        return torch.cat(
-            [scaled.clamp(-FARTHEST_SIGMAS, FARTHEST_SIGMAS), number[:, None] * known], dim=2
-        )
+        return torch.cat([scaled * trust[:, None, None], number[:, None] * known], dim=2)
 
     def describe_unseen(self, chosen: Tensor, present: Tensor) -> Tensor:
         """`describe` for training origins in time order: each block by a fit to the others.
@@ -138,8 +141,11 @@ def _from_pack_k(chosen: Tensor, present: Tensor) -> Tensor:
     known = torch.where(present[..., None] & ~chosen.isnan(), chosen, 0.0)
     last_c = known[..., 1:2]
     levels_c = torch.cat([last_c, last_c + known[..., 2:]], dim=2)
-    probes = present.float().sum(dim=1).clamp(min=1)[:, None, None]
-    return levels_c - levels_c.sum(dim=1, keepdim=True) / probes
+    return levels_c - levels_c.sum(dim=1, keepdim=True) / _probes(present)[:, None, None]
+
+
+def _probes(present: Tensor) -> Tensor:
+    return present.float().sum(dim=1).clamp(min=1)
 
 
 def _cut(array: np.ndarray, slots: int) -> Tensor:

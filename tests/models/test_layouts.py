@@ -131,6 +131,18 @@ def test_an_unknown_layout_does_no_harm(model):
     assert np.mean((model.predict(windows) - change_k) ** 2) < 1.1 * np.mean(change_k**2)
 
 
+def test_another_design_with_the_same_labels_is_not_trusted(model):
+    own = packs(seed=1)[0]
+    features = own.probe_features.copy()
+    features[..., 0] = features[:, ::-1, 0]
+    used = [
+        model.layouts.describe(*model.layouts.chosen(one))[..., GAP].any(dim=1).float().mean()
+        for one in (own, replace(own, probe_features=features))
+    ]
+    assert used[0] > 0.99
+    assert used[1] < 0.1
+
+
 def test_a_runaway_probe_does_not_drag_the_others_along(model):
     hot = changed(packs(seed=1)[0], 0, 0, 70)
     assert np.abs(model.predict(hot)[:, 1:]).max() < 1.5
