@@ -159,12 +159,13 @@ class Attention(Network):
     max_gradient: PositiveFloat | None = 0.3
     validation_share: Share = 0.0
     layers: Widths = [48, 48]
-    dropout: Share = 0.25
     event_sigmas: PositiveFloat | None = 2.0
     horizon_decay: NonNegativeFloat = 2.0
-    pack_noise: NonNegativeFloat = 1.0
+    pack_noise: NonNegativeFloat = 0.7
     layouts: int = Field(16, ge=0)
     layout_noise: NonNegativeFloat = 0.7
+    members: PositiveInt = 2
+    fold_members: PositiveInt = 1
 
 
 class LstmXgboost(Recurrent):

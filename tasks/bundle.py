@@ -12,7 +12,7 @@ from models.protocol import Forecaster, Weights
 from tasks.errors import InputError
 from tasks.files import read_json, write_json
 
-FORMAT = 4
+FORMAT = 5
 INDEX = "model.json"
 WEIGHTS = "weights"
 

@@ -12,6 +12,7 @@ from sklearn.ensemble import RandomForestRegressor
 from models.core import autoencoders
 from models.core.protocol import ALL, Rows, Run
 from models.core.settings import LatentForest
+from models.neural.batches import Batches
 from models.neural.training import masked_loss, network_arrays, one_thread, restored, train
 from models.protocol import Weights
 from models.trees import flatten_trees, tree_values
@@ -73,8 +74,7 @@ class TransformerForest:
         self.network: Any
         self.network, self.curves = train(
             lambda: self.network_type(self.settings),
-            [windows],
-            windows,
+            Batches([windows, windows, np.ones((len(windows), 1, 1), np.float32)]),
             masked_loss(None),
             self.settings,
         )

@@ -12,13 +12,16 @@ from torch.nn.functional import embedding, linear, silu
 from models import settings
 from models.encoder import INPUTS, Encoder
 from models.neural.base import Samples
-from models.neural.batches import PacksBySize
+from models.neural.batches import Batches, PacksBySize
+from models.neural.chance import kept_like, normal_like
 from models.neural.layouts import Layouts
+from models.neural.members import restored_members, train_members
 from models.neural.packwise import PackwiseModel
 from models.neural.pairs import Pairs
 from models.neural.stairs import Stairs
 from models.neural.tracing import PackModule
-from models.protocol import Weights
+from models.neural.training import Loss
+from models.protocol import Curves, Weights
 from models.weights import nest, pack, part_of, unpack
 from models.windows import Windows, sensor_step_c
 
@@ -43,6 +46,13 @@ class Attention(PackwiseModel[settings.Attention]):
     def build_network(self) -> nn.Module:
         return _Network(self.encoder, self.layouts, self.scale_k, self.settings)
 
+    def trained(self, batches: Batches, loss: Loss) -> tuple[nn.Module, Curves]:
+        chosen = self.settings
+        return train_members(chosen.members, self.build_network, batches, loss, chosen)
+
+    def restored(self, arrays: dict[str, np.ndarray]) -> nn.Module:
+        return restored_members(self.build_network, arrays)
+
     def samples(self, windows: Windows, change_k: np.ndarray) -> Samples:
         samples = super().samples(windows, change_k)
         if self.layouts:
@@ -57,6 +67,12 @@ class Attention(PackwiseModel[settings.Attention]):
             described = self.layouts.describe(*self.layouts.chosen(windows))
             own = np.concatenate([described.numpy(), own], axis=2)
         return [own, *rest]
+
+    def encoded_for_training(self, windows: Windows) -> list[np.ndarray]:
+        """Leaves room for what `samples` adds."""
+        own, *rest = super().encoded(windows)
+        room = sum(self.layouts.widths) if self.layouts else 0
+        return [np.pad(own, [(0, 0), (0, 0), (room, 0)]), *rest]
 
     def as_module(self) -> PackModule:
         module = super().as_module()
@@ -118,7 +134,7 @@ class _Network(nn.Module):
         shared = torch.cat([pack, changes], dim=1) if changes.shape[1] else pack
         if self.training:
             # There are few trips and many readings: unblurred, these inputs would name the trip.
-            shared = shared + self.chosen.pack_noise * torch.randn_like(shared)
+            shared = shared + self.chosen.pack_noise * normal_like(shared)
         own, embedded = self._embedded(own, history.flatten(2))
         tokens = silu(embedded + self.embed_pack(shared)[:, None])
         shares = (present / present.sum(dim=1, keepdim=True).clamp(min=1))[:, None]
@@ -143,11 +159,12 @@ class _Network(nn.Module):
             own, places = own[..., first:], torch.cat([places, *self.pairs(own[..., :first])], 2)
             for_place = torch.cat([for_place, self.pairs.embed.weight], dim=1)
         if self.training:
-            places = places * (torch.rand_like(own[:, :1, :1]) >= self.chosen.dropout)
+            places = places * kept_like(own[:, :1, :1], self.chosen.dropout)
         given = linear(torch.cat([own, history], dim=2), torch.cat([for_own, for_history], dim=1))
         return own, given + linear(places, for_place, self.embed_probe.bias)
 
     def _heard(self, tokens: Tensor, present: Tensor) -> Tensor:
         query, key, value = self.ask(tokens).chunk(3, dim=-1)
-        scores = query @ key.transpose(1, 2) / KEY_WIDTH**0.5 + (present[:, None] - 1) * 1e4
+        unheard = (present[:, None] - 1) * 1e4
+        scores = torch.baddbmm(unheard, query, key.transpose(1, 2), alpha=KEY_WIDTH**-0.5)
         return self.hear(scores.softmax(dim=-1) @ value)

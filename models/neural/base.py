@@ -13,7 +13,7 @@ from torch import nn
 from models import settings
 from models.encoder import Encoder
 from models.neural.batches import Batches
-from models.neural.training import masked_loss, network_arrays, one_thread, restored, train
+from models.neural.training import Loss, masked_loss, network_arrays, one_thread, restored, train
 from models.protocol import Curves, Weights
 from models.weights import nest, pack, part_of, unpack
 from models.windows import Windows, event_weights, target_scale
@@ -63,10 +63,14 @@ class NeuralModel(ABC, Generic[Settings]):
         weights = weights / np.arange(1, len(self.scale_k) + 1) ** chosen.horizon_decay
         weights = (weights / weights.mean()).astype(np.float32)
         loss = masked_loss(chosen.huber_k / self.scale_k if chosen.huber_k else None)
-        self.network, curves = train(
-            self.build_network, inputs, target, loss, chosen, weights, self.batching
-        )
+        self.network, curves = self.trained(self.batching([*inputs, target, weights]), loss)
         return curves
+
+    def trained(self, batches: Batches, loss: Loss) -> tuple[nn.Module, Curves]:
+        return train(self.build_network, batches, loss, self.settings)
+
+    def restored(self, arrays: dict[str, np.ndarray]) -> nn.Module:
+        return restored(self.build_network(), arrays)
 
     def predict(self, windows: Windows) -> np.ndarray:
         change_k = np.zeros((*windows.present.shape, len(self.scale_k)), np.float32)
@@ -82,4 +86,4 @@ class NeuralModel(ABC, Generic[Settings]):
     def restore(self, weights: Weights) -> None:
         state = unpack(weights)
         self.scale_k, self.encoder = state.pop("scale_k"), Encoder(state)
-        self.network = restored(self.build_network(), unpack(part_of("network", weights)))
+        self.network = self.restored(unpack(part_of("network", weights)))

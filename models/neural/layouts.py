@@ -15,6 +15,7 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from models.encoder import LABEL
+from models.neural.packwise import pieces
 from models.windows import Windows
 
 LAST = "level.last_c"
@@ -58,9 +59,9 @@ class Layouts:
         common = np.argsort(-counts, kind="stable")[: min(most, (counts >= FEWEST_ORIGINS).sum())]
         if not len(common):
             return None
-        unfitted = cls(columns, labels[common], np.empty(0), np.empty(0), np.ones(1, np.float32))
-        chosen, present = unfitted.chosen(windows)
-        layouts = unfitted._refitted(chosen, present)
+        labels, (chosen, present) = labels[common], _chosen(windows, columns)
+        fit = _regressions(labels, _levels_k(chosen, present), _which(labels, chosen, present))
+        layouts = cls(columns, labels, *fit, np.ones(1, np.float32))
         some = slice(None, None, max(1, present.numel() // 50_000))
         found = layouts.describe(chosen[some], present[some])
         spread = found[found[..., -1] > 0][:, :-1].std(dim=0).nan_to_num(1.0)
@@ -71,11 +72,14 @@ class Layouts:
         """The last reading counts as one."""
         return len(self.columns) - 1
 
+    @property
+    def widths(self) -> list[int]:
+        """Of the three parts that `describe` gives."""
+        return [self.estimates, self.estimates, 1]
+
     def chosen(self, windows: Windows) -> tuple[Tensor, Tensor]:
         """The arguments of `describe`."""
-        return torch.tensor(windows.probe_features[..., self.columns]), torch.tensor(
-            windows.present
-        )
+        return _chosen(windows, self.columns)
 
     def describe(self, chosen: Tensor, present: Tensor) -> Tensor:
         """By origin and slot: the estimates' offsets, their gaps, and the layout's number.
@@ -84,9 +88,10 @@ class Layouts:
         other probes put it. All are 0 in an unknown layout; the known ones count from 1.
         """
         slots = int(present.shape[1])
-        which = self._which(chosen, present)
-        usual_k = which @ _cut(self.usual_k, slots)
-        weights = (which @ _cut(self.weights, slots).flatten(1)).reshape(-1, slots, slots)
+        which = _which(self.labels, chosen, present)
+        usual_k = which @ to_slots(torch.tensor(self.usual_k), slots)
+        weights = which @ to_slots(torch.tensor(self.weights), slots).flatten(1)
+        weights = weights.reshape(-1, slots, slots)
         known = (which.sum(dim=1, keepdim=True) * present)[..., None]
         offsets_k = _from_pack_k(chosen, present) - usual_k[..., None]
         offsets_k = offsets_k.clamp(-FARTHEST_K, FARTHEST_K) * known
@@ -102,38 +107,57 @@ class Layouts:
 
         Gaps are smaller on the origins that were fitted, and a network would trust them too much.
         """
-        which = self._which(chosen, present)
+        which, levels_k = _which(self.labels, chosen, present), _levels_k(chosen, present)
         share = ((which.cumsum(dim=0) - 1) / which.sum(dim=0).clamp(min=1) * which).sum(dim=1)
         block = (share * BLOCKS).long()
-        found = torch.empty(*present.shape, 2 * self.estimates + 1)
+        found = torch.empty(*present.shape, sum(self.widths))
         for at in block.unique():
-            rest = self._refitted(chosen[block != at], present[block != at])
-            for some in torch.where(block == at)[0].split(256):
+            usual_k, weights = _regressions(self.labels, levels_k, which * (block != at)[:, None])
+            rest = replace(self, usual_k=usual_k, weights=weights)
+            origins = torch.where(block == at)[0]
+            for some in (origins[piece] for piece in pieces(len(origins), present.shape[1])):
                 found[some] = rest.describe(chosen[some], present[some])
         return found
 
-    def _which(self, chosen: Tensor, present: Tensor) -> Tensor:
-        """Origins by layouts: 1 where the labels agree."""
-        given = int(present.shape[1])
-        slots = max(given, self.labels.shape[1])
-        own = pad(torch.where(present, chosen[..., 0] + 1, 0.0), (0, slots - given))
-        apart = (own[:, None] - _cut(self.labels + 1, slots)).abs().sum(dim=2)
-        return (apart == 0).float()
 
-    def _refitted(self, chosen: Tensor, present: Tensor) -> Layouts:
-        """Each probe's ridge regression on all the others is a row of the inverse covariance."""
-        count, slots = self.labels.shape
-        usual_k = np.zeros((count, slots), np.float32)
-        weights = np.zeros((count, slots, slots), np.float32)
-        levels_k = _from_pack_k(chosen[..., :3], present)[..., 1].numpy()
-        for at, origins in enumerate(self._which(chosen, present).numpy().T > 0):
-            probes = int((self.labels[at] >= 0).sum())
-            own_k = levels_k[origins, :probes].astype(float)
-            if len(own_k) > 1:
-                inverse = np.linalg.inv(np.cov(own_k.T) + FREE_LEVEL_K2 + RIDGE_K2 * np.eye(probes))
-                usual_k[at, :probes] = own_k.mean(axis=0)
-                weights[at, :probes, :probes] = inverse / inverse.diagonal()[:, None]
-        return replace(self, usual_k=usual_k, weights=weights)
+def to_slots(values: Tensor, slots: int) -> Tensor:
+    """Every axis after the first, cut or padded with zeros to this many slots."""
+    axes, lacking = values.dim() - 1, slots - int(values.shape[1])
+    return pad(values, (0, lacking) * axes) if lacking > 0 else values[:, *[slice(slots)] * axes]
+
+
+def _chosen(windows: Windows, columns: np.ndarray) -> tuple[Tensor, Tensor]:
+    return torch.tensor(windows.probe_features[..., columns]), torch.tensor(windows.present)
+
+
+def _which(labels: np.ndarray, chosen: Tensor, present: Tensor) -> Tensor:
+    """Origins by layouts: 1 where the labels agree."""
+    slots = max(int(present.shape[1]), labels.shape[1])
+    own = to_slots(torch.where(present, chosen[..., 0] + 1, 0.0), slots)
+    apart = (own[:, None] - to_slots(torch.tensor(labels + 1), slots)).abs().sum(dim=2)
+    return (apart == 0).float()
+
+
+def _regressions(
+    labels: np.ndarray, levels_k: Tensor, which: Tensor
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each probe's ridge regression on all the others is a row of the inverse covariance."""
+    count, slots = labels.shape
+    usual_k = np.zeros((count, slots), np.float32)
+    weights = np.zeros((count, slots, slots), np.float32)
+    for at, origins in enumerate(which.T > 0):
+        probes = int((labels[at] >= 0).sum())
+        own_k = levels_k[origins, :probes].double().numpy()
+        if len(own_k) > 1:
+            inverse = np.linalg.inv(np.cov(own_k.T) + FREE_LEVEL_K2 + RIDGE_K2 * np.eye(probes))
+            usual_k[at, :probes] = own_k.mean(axis=0)
+            weights[at, :probes, :probes] = inverse / inverse.diagonal()[:, None]
+    return usual_k, weights
+
+
+def _levels_k(chosen: Tensor, present: Tensor) -> Tensor:
+    """The estimate that is fitted."""
+    return _from_pack_k(chosen[..., :3], present)[..., 1]
 
 
 def _from_pack_k(chosen: Tensor, present: Tensor) -> Tensor:
@@ -146,10 +170,3 @@ def _from_pack_k(chosen: Tensor, present: Tensor) -> Tensor:
 
 def _probes(present: Tensor) -> Tensor:
     return present.float().sum(dim=1).clamp(min=1)
-
-
-def _cut(array: np.ndarray, slots: int) -> Tensor:
-    """Every axis after the first, cut or padded with zeros to this many slots."""
-    axes = array.ndim - 1
-    wide = np.pad(array, [(0, 0), *[(0, max(0, slots - array.shape[1]))] * axes])
-    return torch.tensor(wide[:, *[slice(slots)] * axes])

@@ -28,27 +28,31 @@ class PackwiseModel(NeuralModel[Settings]):
             chosen = np.random.default_rng(self.settings.seed).choice(origins, most, replace=False)
             origins = np.sort(chosen)
         # A piece at a time, since encoding holds several copies of what it is given.
+        encode = self.encoded_for_training
         inputs = [
             np.empty((len(origins), *one.shape[1:]), np.float32)
-            for one in self.encoded(windows.take(origins[:1]))
+            for one in encode(windows.take(origins[:1]))
         ]
-        for some in _pieces(len(origins), windows):
-            for whole, piece in zip(inputs, self.encoded(windows.take(origins[some])), strict=True):
+        for some in pieces(len(origins), windows.present.shape[1]):
+            for whole, piece in zip(inputs, encode(windows.take(origins[some])), strict=True):
                 whole[some] = piece
         return Samples(inputs, change_k[origins], origins[:, None])
 
     def batches(self, windows: Windows) -> Iterator[tuple[slice, list[np.ndarray]]]:
-        for origins in _pieces(len(windows), windows):
+        for origins in pieces(*windows.present.shape):
             yield origins, self.encoded(windows.take(origins))
 
     def encoded(self, windows: Windows) -> list[np.ndarray]:
         encoded = [self.encoder.encode(name, getattr(windows, name)) for name in INPUTS]
         return [*encoded, windows.present.astype(np.float32)]
 
+    def encoded_for_training(self, windows: Windows) -> list[np.ndarray]:
+        return self.encoded(windows)
+
     def as_module(self) -> PackModule:
         return PackModule(self.encoder, self.network, self.scale_k)
 
 
-def _pieces(origins: int, windows: Windows) -> list[slice]:
-    size = max(1, CELLS_AT_ONCE // windows.present.shape[1])
+def pieces(origins: int, slots: int) -> list[slice]:
+    size = max(1, CELLS_AT_ONCE // slots)
     return [slice(begin, begin + size) for begin in range(0, origins, size)]

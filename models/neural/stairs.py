@@ -26,6 +26,9 @@ class Stairs(nn.Module):
 
     def forward(self, projected: Tensor, levels_k: Tensor) -> Tensor:
         offset, blur_log, trust = projected.split(self.widths, dim=-1)
-        start = (trust.softmax(dim=-1)[..., 1:] * levels_k).sum(dim=-1, keepdim=True) / self.step_k
+        # A softmax along a short last axis is slow. ONNX cannot move an axis named by -1.
+        last = trust.dim() - 1
+        shares = trust.movedim(last, 0).softmax(dim=0)[1:]
+        start = (shares * levels_k.movedim(last, 0)).sum(dim=0)[..., None] / self.step_k
         blur = FIRST_BLUR * self.scale * blur_log.clamp(-BLUR_RANGE_LOG, BLUR_RANGE_LOG).exp()
         return blurred_round(start + OFFSET_UNIT * self.scale * offset, blur) / self.scale

@@ -1,10 +1,10 @@
-"""The one training loop: seeded, with early stopping, on a GPU when there is one."""
+"""The one training loop: seeded, with early stopping."""
 
 from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -31,6 +31,13 @@ def one_thread() -> Iterator[None]:
         torch.set_num_threads(before)
 
 
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    with one_thread(), torch.random.fork_rng(devices=[]):
+        torch.manual_seed(seed)
+        yield
+
+
 def masked_loss(linear_from: np.ndarray | None) -> Loss:
     """Mean squared error over the targets that are not NaN; Huber's loss if given its bends."""
     bend = None if linear_from is None else torch.tensor(linear_from, dtype=torch.float32)
@@ -46,64 +53,62 @@ def masked_loss(linear_from: np.ndarray | None) -> Loss:
 
 
 def train(
-    build: Callable[[], nn.Module],
-    inputs: Sequence[np.ndarray],
-    target: np.ndarray,
-    loss: Loss,
-    chosen: Training,
-    weights: np.ndarray | None = None,
-    batching: type[Batches] = Batches,
+    build: Callable[[], nn.Module], batches: Batches, loss: Loss, chosen: Training
 ) -> tuple[nn.Module, Curves]:
-    """Samples come in time order, so that validation takes whole blocks of neighbours."""
-    device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
-    if weights is None:
-        weights = np.ones((len(target), *[1] * (target.ndim - 1)), np.float32)
-    batches = batching([torch.as_tensor(one, device=device) for one in (*inputs, target, weights)])
-    position = torch.arange(len(target)) * VALIDATION_BLOCKS / len(target)
+    with seeded(chosen.seed):
+        network = build()
+        return network, descend(network, batches, loss, chosen)
+
+
+def descend(network: nn.Module, batches: Batches, loss: Loss, chosen: Training) -> Curves:
+    """Leaves the network at its best epoch, on the CPU and ready to predict.
+
+    Samples come in time order, so that validation takes whole blocks of neighbours.
+    """
+    position = torch.arange(len(batches)) * VALIDATION_BLOCKS / len(batches)
     held_out = position % 1 >= 1 - chosen.validation_share
     learning, validation = torch.where(~held_out)[0], torch.where(held_out)[0]
     curves: Curves = {"training": [], "validation": []}
-    with one_thread(), torch.random.fork_rng(devices=[]):
-        torch.manual_seed(chosen.seed)
-        network = build().to(device)
-        parameters, optimizer = list(network.parameters()), _optimizer(network, chosen)
-        steps = chosen.epochs * math.ceil(len(learning) / chosen.batch_size)
-        schedule = torch.optim.lr_scheduler.LambdaLR(
-            optimizer,
-            lambda step: _one_cycle(step / steps) if chosen.schedule == "one_cycle" else 1,
-        )
+    network.to(batches.device)
+    parameters, optimizer = list(network.parameters()), _optimizer(network, chosen)
+    steps = chosen.epochs * math.ceil(len(learning) / chosen.batch_size)
+    schedule = torch.optim.lr_scheduler.LambdaLR(
+        optimizer,
+        lambda step: _one_cycle(step / steps) if chosen.schedule == "one_cycle" else 1,
+    )
 
-        def loss_on(rows: Tensor) -> Tensor:
-            *batch, wanted, weighted = batches.take(rows)
-            return loss(network(*batch), wanted, weighted)
+    def loss_on(rows: Tensor) -> Tensor:
+        *batch, wanted, weighted = batches.take(rows)
+        return loss(network(*batch), wanted, weighted)
 
-        best, best_epoch, best_state = math.inf, 0, copy.deepcopy(network.state_dict())
-        for epoch in range(chosen.epochs):
-            network.train()
-            total = 0.0
-            for rows in batches.draw(learning, chosen.batch_size):
-                optimizer.zero_grad()
-                value = loss_on(rows)
-                value.backward()
-                if chosen.max_gradient:
-                    nn.utils.clip_grad_norm_(parameters, chosen.max_gradient, foreach=True)
-                optimizer.step()
-                schedule.step()
-                total += value.item() * len(rows)
-            curves["training"].append(total / len(learning))
-            network.eval()
-            watched = curves["training"][-1]
-            if len(validation):
-                with torch.no_grad():
-                    parts = validation.split(VALIDATION_BATCH)
-                    watched = sum(loss_on(r).item() * len(r) for r in parts) / len(validation)
-                curves["validation"].append(watched)
-            if watched < best:
-                best, best_epoch, best_state = watched, epoch, copy.deepcopy(network.state_dict())
-            elif epoch - best_epoch >= chosen.patience or not math.isfinite(watched):
-                break
-        network.load_state_dict(best_state)
-    return network.cpu().eval(), {name: curve for name, curve in curves.items() if curve}
+    best, best_epoch, best_state = math.inf, 0, copy.deepcopy(network.state_dict())
+    for epoch in range(chosen.epochs):
+        network.train()
+        total = 0.0
+        for rows in batches.draw(learning, chosen.batch_size):
+            optimizer.zero_grad()
+            value = loss_on(rows)
+            value.backward()
+            if chosen.max_gradient:
+                nn.utils.clip_grad_norm_(parameters, chosen.max_gradient, foreach=True)
+            optimizer.step()
+            schedule.step()
+            total += value.item() * len(rows)
+        curves["training"].append(total / len(learning))
+        network.eval()
+        watched = curves["training"][-1]
+        if len(validation):
+            with torch.no_grad():
+                parts = validation.split(VALIDATION_BATCH)
+                watched = sum(loss_on(r).item() * len(r) for r in parts) / len(validation)
+            curves["validation"].append(watched)
+        if watched < best:
+            best, best_epoch, best_state = watched, epoch, copy.deepcopy(network.state_dict())
+        elif epoch - best_epoch >= chosen.patience or not math.isfinite(watched):
+            break
+    network.load_state_dict(best_state)
+    network.cpu().eval()
+    return {name: curve for name, curve in curves.items() if curve}
 
 
 def _one_cycle(progress: float) -> float:

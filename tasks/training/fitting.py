@@ -27,6 +27,13 @@ def fit_on(spec: Spec, sample: Sample, origins: np.ndarray) -> tuple[Forecaster,
     return _fit(spec, *_lessons(sample, origins))
 
 
+def for_folds(spec: Spec) -> Spec:
+    """Folds keep every core busy already. Fewer members cannot flatter: more only average."""
+    if "fold_members" not in spec:
+        return spec
+    return spec | {"members": min(spec["members"], spec["fold_members"])}
+
+
 def _lessons(sample: Sample, origins: np.ndarray | bool) -> tuple[Windows, np.ndarray]:
     """A copy, so that a sample loaded just for this is unmapped before the fit."""
     rows = np.flatnonzero(origins & sample.origins["normal"].to_numpy())
@@ -67,7 +74,7 @@ def fit_fold(
 
         spec, trials = best_settings(spec, sample, fold, *search)
     taught = teaching(sample.origins["teaches"].to_numpy(), fold)
-    model, curves = _fit(spec, *_lessons(Sample.load(folder), taught))
+    model, curves = _fit(for_folds(spec), *_lessons(Sample.load(folder), taught))
     rows = np.flatnonzero(sample.origins["fold"].to_numpy() == fold)
     change_k = guarded_forecast(model, sample, rows, learnt_range_c(sample, taught))
     with atomic_file(folder / f"{name}.{fold}.npy") as scratch, scratch.open("wb") as file:

@@ -14,7 +14,7 @@ from models.windows import target_scale
 from tasks.errors import InputError
 from tasks.params.sections import Dimension, Search
 from tasks.params.specs import Spec
-from tasks.training.fitting import fit_on, guarded_forecast, learnt_range_c
+from tasks.training.fitting import fit_on, for_folds, guarded_forecast, learnt_range_c
 from tasks.training.folds import FEWEST_ORIGINS, teaching
 from tasks.training.sample import Sample
 
@@ -45,7 +45,7 @@ def best_settings(
         trial.set_user_attr("settings", chosen)
         losses = []
         for step, (taught, rows) in enumerate(splits):
-            model, _ = fit_on(spec | chosen, sample, taught)
+            model, _ = fit_on(for_folds(spec | chosen), sample, taught)
             forecast_k = guarded_forecast(model, sample, rows, learnt_range_c(sample, taught))
             losses.append(float(np.nanmean(((forecast_k - sample.change_k[rows]) / scale_k) ** 2)))
             trial.report(float(np.mean(losses)), step)

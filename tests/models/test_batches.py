@@ -3,7 +3,7 @@ import pytest
 import torch
 from torch import nn
 
-from models.neural.batches import PacksBySize
+from models.neural.batches import Batches, PacksBySize
 from models.neural.training import masked_loss, train
 from models.settings import Training
 
@@ -51,5 +51,5 @@ def test_a_long_gradient_is_shortened(max_gradient, weight):
         max_gradient=max_gradient,
     )
     ones = np.ones((4, 1), np.float32)
-    network, _ = train(build, [ones], 10 * ones, masked_loss(None), chosen)
+    network, _ = train(build, Batches([ones, 10 * ones, ones]), masked_loss(None), chosen)
     assert network.weight.item() == pytest.approx(weight)

@@ -183,5 +183,5 @@ def test_attention_alone_learns_a_probes_habit_and_drops_it_for_an_unknown_label
 def test_attention_rounds_only_tracked_readings_that_come_in_steps(scale, settings, rounds):
     model = make(spec_of("attention", epochs=1, **settings))
     model.fit(sample().windows, sample().change_k * scale)
-    assert (model.network.stairs is not None) == rounds
+    assert (model.network[0].stairs is not None) == rounds
     assert np.isfinite(model.predict(sample().windows)).all()

@@ -6,6 +6,7 @@ from sklearn.ensemble import AdaBoostRegressor, RandomForestRegressor
 from models.catalogue import make
 from models.core.autoencoders import TransformerAutoencoder
 from models.core.settings import LatentForest
+from models.neural.batches import Batches
 from models.neural.probewise import Shape
 from models.neural.scan import plain_scan, selective_scan
 from models.neural.stairs import Stairs, blurred_round
@@ -86,9 +87,8 @@ def test_training_stops_early_and_keeps_its_best_epoch():
     chosen = Training(
         epochs=300, patience=2, validation_share=0.5, learning_rate=0.05, schedule="constant"
     )
-    network, curves = train(
-        lambda: torch.nn.Linear(60, 60), [inputs], noise, masked_loss(None), chosen
-    )
+    batches = Batches([inputs, noise, np.ones((100, 1), np.float32)])
+    network, curves = train(lambda: torch.nn.Linear(60, 60), batches, masked_loss(None), chosen)
     assert len(curves["validation"]) == np.argmin(curves["validation"]) + 3
     held = np.arange(100) % 20 >= 10
     error = network(torch.from_numpy(inputs[held])).detach().numpy() - noise[held]

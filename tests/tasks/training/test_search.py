@@ -7,6 +7,7 @@ import pytest
 
 from tasks.params.sections import Search
 from tasks.params.specs import check_search, model_spec
+from tasks.training.fitting import fit_fold
 from tasks.training.folds import Folds, teaching
 from tasks.training.search import best_settings
 from tests.support import recipe, sample_of, simulated
@@ -32,6 +33,21 @@ def test_search_sees_only_the_folds_training_origins(sample, tmp_path):
     assert best_settings(SPEC, sample, 4, search, tmp_path / "a") == best_settings(
         SPEC, spoilt, 4, search, tmp_path / "b"
     )
+
+
+def test_a_fold_fits_only_its_own_number_of_members_and_keeps_the_full_spec(sample, tmp_path):
+    sample.save(tmp_path)
+
+    def forecast_k(members, fold_members):
+        chosen = {"members": members, "fold_members": fold_members, "epochs": 1, "layers": [4]}
+        spec = model_spec("attention", {"attention": chosen}, "")
+        assert fit_fold(tmp_path, "attention", spec, 3, None)["spec"] == spec
+        return np.load(tmp_path / "attention.3.npy")
+
+    alone_k = forecast_k(1, 1)
+    assert np.array_equal(forecast_k(2, 1), alone_k)
+    assert np.array_equal(forecast_k(1, 2), alone_k)
+    assert not np.array_equal(forecast_k(2, 2), alone_k)
 
 
 def test_search_resumes_and_prunes(sample, tmp_path):
