@@ -153,8 +153,8 @@ class Attention(Network):
     max_rows: PositiveInt = 800_000
     steps: PositiveInt | None = 6
     epochs: PositiveInt = 5
-    batch_size: PositiveInt = 64
-    learning_rate: PositiveFloat = 0.008
+    batch_size: PositiveInt = 80
+    learning_rate: PositiveFloat = 0.009
     weight_decay: NonNegativeFloat = 0.2
     max_gradient: PositiveFloat | None = 0.3
     validation_share: Share = 0.0

@@ -37,7 +37,8 @@ def train_members(
 
     def trained(network: nn.Module, seed: int) -> Curves:
         with one_thread(), own_generator(seed):
-            return descend(network, batches, loss_until_over, chosen)
+            flat = _flattened(network.to(batches.device))
+            return descend(network, [flat], batches, loss_until_over, chosen)
 
     with seeded(chosen.seed), ThreadPoolExecutor(os.cpu_count()) as threads:
         starts = [(build(), int(torch.randint(2**31, ()))) for _ in range(count)]
@@ -55,6 +56,17 @@ def restored_members(build: Callable[[], nn.Module], arrays: dict[str, np.ndarra
     members = Mean(build() for _ in {name.partition(".")[0] for name in arrays})
     restored(members, arrays)
     return members
+
+
+def _flattened(network: nn.Module) -> nn.Parameter:
+    """One parameter that holds all weights and gradients: threads must take turns in Python."""
+    parts = list(network.parameters())
+    flat = nn.Parameter(nn.utils.parameters_to_vector(parts).detach())
+    flat.grad, sizes = torch.zeros_like(flat), [part.numel() for part in parts]
+    views = zip(parts, flat.data.split(sizes), flat.grad.split(sizes), strict=True)
+    for part, values, gradient in views:
+        part.data, part.grad = values.view_as(part), gradient.view_as(part)
+    return flat
 
 
 def _mean_curves(curves: Sequence[Curves]) -> Curves:

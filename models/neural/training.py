@@ -56,11 +56,17 @@ def train(
     build: Callable[[], nn.Module], batches: Batches, loss: Loss, chosen: Training
 ) -> tuple[nn.Module, Curves]:
     with seeded(chosen.seed):
-        network = build()
-        return network, descend(network, batches, loss, chosen)
+        network = build().to(batches.device)
+        return network, descend(network, list(network.parameters()), batches, loss, chosen)
 
 
-def descend(network: nn.Module, batches: Batches, loss: Loss, chosen: Training) -> Curves:
+def descend(
+    network: nn.Module,
+    parameters: list[nn.Parameter],
+    batches: Batches,
+    loss: Loss,
+    chosen: Training,
+) -> Curves:
     """Leaves the network at its best epoch, on the CPU and ready to predict.
 
     Samples come in time order, so that validation takes whole blocks of neighbours.
@@ -69,8 +75,7 @@ def descend(network: nn.Module, batches: Batches, loss: Loss, chosen: Training) 
     held_out = position % 1 >= 1 - chosen.validation_share
     learning, validation = torch.where(~held_out)[0], torch.where(held_out)[0]
     curves: Curves = {"training": [], "validation": []}
-    network.to(batches.device)
-    parameters, optimizer = list(network.parameters()), _optimizer(network, chosen)
+    optimizer = _optimizer(parameters, chosen)
     steps = chosen.epochs * math.ceil(len(learning) / chosen.batch_size)
     schedule = torch.optim.lr_scheduler.LambdaLR(
         optimizer,
@@ -86,7 +91,7 @@ def descend(network: nn.Module, batches: Batches, loss: Loss, chosen: Training) 
         network.train()
         total = 0.0
         for rows in batches.draw(learning, chosen.batch_size):
-            optimizer.zero_grad()
+            optimizer.zero_grad(set_to_none=False)
             value = loss_on(rows)
             value.backward()
             if chosen.max_gradient:
@@ -118,8 +123,8 @@ def _one_cycle(progress: float) -> float:
     return (1 + math.cos(math.pi * (progress - warm_up) / (1 - warm_up))) / 2
 
 
-def _optimizer(network: nn.Module, chosen: Training) -> torch.optim.Optimizer:
-    weights, rate, decay = network.parameters(), chosen.learning_rate, chosen.weight_decay
+def _optimizer(weights: list[nn.Parameter], chosen: Training) -> torch.optim.Optimizer:
+    rate, decay = chosen.learning_rate, chosen.weight_decay
     if chosen.optimizer == "sgd":
         return torch.optim.SGD(weights, rate, momentum=0.9, weight_decay=decay)
     if chosen.optimizer == "rmsprop":
