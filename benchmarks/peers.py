@@ -23,7 +23,7 @@ import packtherm
 from models.catalogue import make
 from studies.forecast.cases import answer
 from tasks.bundle import Bundle
-from tasks.forecasting import Champions, choose_origins, forecast_vehicle
+from tasks.forecasting import Champions, forecast_fleet
 from tasks.frames import times, to_frames
 from tasks.kernels.inputs import prepare
 from tasks.reading.reader import by_vehicle
@@ -134,11 +134,9 @@ def one_fit(job: Job, telemetry: pl.DataFrame) -> tuple[pl.DataFrame, float]:
     normal = sample.origins["normal"].to_numpy()
     model.fit(sample.windows.take(normal), sample.change_k[normal])
     champions = Champions({}, Bundle("timed", content, model.weights()))
-    parts = []
-    for table in by_vehicle(telemetry.partition_by("vehicle")):
-        frames = to_frames(table)
-        origin_us = choose_origins(frames, champions, 60)
-        parts.append(forecast_vehicle(table["vehicle"][0], frames, origin_us, champions).table())
+    vehicles = by_vehicle(telemetry.partition_by("vehicle"))
+    workers = job.workspace.params.compute.workers
+    parts = [one.table() for one in forecast_fleet(vehicles, champions, 60, workers)]
     return pl.concat(parts), time.perf_counter() - began
 
 

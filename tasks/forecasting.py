@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import threading
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,16 +14,19 @@ import polars as pl
 from models.windows import Windows
 from tasks.bundle import Bundle
 from tasks.evaluation.drift import WATCHED
-from tasks.frames import times
+from tasks.frames import times, to_frames
 from tasks.kernels.distribution import describe
 from tasks.kernels.frames import MICROSECONDS, Frames
 from tasks.kernels.grid import clock_times
 from tasks.kernels.inputs import build_inputs, future_change, prepare
 from tasks.tables import FORECAST
+from tasks.threads import map_in_threads
 from tasks.training.origins import steps_ahead
 
 VALUES = ("mean_c", "median_c", "lower_c", "upper_c")
 CELLS_AT_ONCE = 100_000
+# Models load lazily and set their libraries' thread counts, so threads take turns at them.
+_MODELS = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,19 @@ def choose_origins(frames: Frames, champions: Champions, every_s: int | None) ->
     )
 
 
+def forecast_fleet(
+    vehicles: Iterable[pl.DataFrame], champions: Champions, every_s: int | None, threads: int
+) -> Iterator[Forecasts]:
+    """From each vehicle's telemetry, in their order."""
+
+    def forecast(table: pl.DataFrame) -> Forecasts:
+        frames = to_frames(table)
+        origin_us = choose_origins(frames, champions, every_s)
+        return forecast_vehicle(table["vehicle"][0], frames, origin_us, champions)
+
+    return map_in_threads(forecast, vehicles, threads)
+
+
 def forecast_vehicle(
     vehicle: str, frames: Frames, origin_us: np.ndarray, champions: Champions
 ) -> Forecasts:
@@ -131,7 +148,8 @@ def _fill(
 ) -> None:
     recipe = sharing[0].content["recipe"]
     rows = np.searchsorted(grid.time_us, result.origin_us[origins])
-    history = any(bundle.forecaster.reads_history for bundle in sharing)
+    with _MODELS:
+        history = any(bundle.forecaster.reads_history for bundle in sharing)
     inputs = build_inputs(grid, rows, recipe, history)
     windows = Windows(**inputs.arrays, names=inputs.names)
     horizons = np.searchsorted(result.horizons_s, recipe["window"]["horizons_s"])
@@ -143,7 +161,8 @@ def _fill(
     for bundle in sharing:
         cells = windows.present & np.array([one is bundle for one in bundles])[inputs.slots]
         situation = {name: one[cells] for name, one in inputs.situation.items()}
-        raw_k = bundle.forecaster.predict(windows)[cells]
+        with _MODELS:
+            raw_k = bundle.forecaster.predict(windows)[cells]
         columns = describe(raw_k, inputs.last_c[cells], situation, bundle.content["calibration"])
         index = (origins[np.nonzero(cells)[0], None], inputs.slots[cells][:, None], horizons)
         for name, column in columns.items():

@@ -100,8 +100,7 @@ def alarms(files: Source, workspace: Place | None, given: Options) -> Iterator[p
     from tasks.alarms.measured import measured_alarms
 
     found = _optional(workspace)
-    for table in by_vehicle(telemetry(files, found, given)):
-        _insist_on_probes(table)
+    for table in map(_with_probes, by_vehicle(telemetry(files, found, given))):
         _warn_of_stuck(table, found)
         yield measured_alarms(table, found.params.defaults.alarms if found else Alarms())
 
@@ -111,18 +110,18 @@ def _label_simulated(job: Job) -> None:
         log.warning("%s: warning: its champions learnt from simulated data", job.fleet.name)
 
 
-def _insist_on_probes(table: pl.DataFrame) -> None:
+def _with_probes(table: pl.DataFrame) -> pl.DataFrame:
     if not probes_of(table.columns):
         raise InputError(
             f"{table['vehicle'][0]}: has no probe. Name its column with --map COLUMN=temp_1_c."
         )
+    return table
 
 
 def forecast(
     fleet: str, files: Source, every_s: int | None, workspace: Place | None, given: Options
 ) -> Iterator[pl.DataFrame]:
-    from tasks.forecasting import choose_origins, forecast_vehicle
-    from tasks.frames import to_frames
+    from tasks.forecasting import forecast_fleet
     from tasks.registry.champions import lineup, no_champion
 
     job = Workspace.require(workspace).fleet(fleet)
@@ -131,13 +130,11 @@ def forecast(
     if not (champions := lineup(job).champions()):
         raise no_champion(job, "forecasting")
     _label_simulated(job)
-    for table in by_vehicle(telemetry(files, job.workspace, given, job)):
-        _insist_on_probes(table)
-        vehicle, frames = table["vehicle"][0], to_frames(table)
-        result = forecast_vehicle(
-            vehicle, frames, choose_origins(frames, champions, every_s), champions
-        )
-        rows = result.table()
+    vehicles = map(_with_probes, by_vehicle(telemetry(files, job.workspace, given, job)))
+    for result in forecast_fleet(
+        vehicles, champions, every_s, job.workspace.params.compute.workers
+    ):
+        vehicle, rows = result.vehicle, result.table()
         if unseen := [probe for probe in result.probes if probe not in champions.by_probe]:
             reason = f"never seen in training, so served by the fleet's {champions.fallback.name}"
             log.warning("%s: warning: probes %s were %s", vehicle, shortlist(unseen), reason)

@@ -15,7 +15,7 @@ from tasks.bundle import Bundle
 from tasks.evaluation.calibration import calibrate
 from tasks.evaluation.cases import Cases
 from tasks.export.graphs import open_session, to_onnx
-from tasks.forecasting import Champions, forecast_vehicle
+from tasks.forecasting import Champions, forecast_fleet, forecast_vehicle
 from tasks.frames import to_frames
 from tasks.params.specs import model_spec
 from tests.support import ALL_INPUTS, recipe, sample_of, simulated
@@ -132,6 +132,20 @@ def test_rows_after_an_origin_change_nothing(name, method):
         assert whole.height == 8
         assert whole.equals(cut)
         assert whole.equals(changed)
+
+
+@pytest.mark.parametrize("name", ["attention", "catboost", "lightgbm", "blend"])
+def test_vehicles_in_threads_are_forecast_as_one_by_one(name):
+    vehicles = [simulated(number, hours=1 + number % 2) for number in range(5)]
+    together, alone = (
+        pl.concat(
+            one.table()
+            for one in forecast_fleet(vehicles, Champions({}, replace(bundle_of(name)[0])), 60, n)
+        )
+        for n in (3, 1)
+    )
+    assert alone["vehicle"].n_unique() == 5
+    assert together.equals(alone)
 
 
 @pytest.mark.parametrize("name", NAMES)
