@@ -43,7 +43,9 @@ def train_members(
     with seeded(chosen.seed), ThreadPoolExecutor(os.cpu_count()) as threads:
         starts = [(build(), int(torch.randint(2**31, ()))) for _ in range(count)]
         try:
-            curves = [one.result() for one in [threads.submit(trained, *s) for s in starts]]
+            # The first stays in this thread: a new one cannot reuse the memory freed here.
+            others = [threads.submit(trained, *start) for start in starts[1:]]
+            curves = [trained(*starts[0]), *(one.result() for one in others)]
         finally:
             over.set()
     return Mean(network for network, _ in starts), _mean_curves(curves)
